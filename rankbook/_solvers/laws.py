@@ -1,0 +1,130 @@
+"""Integrals over the support of a continuous distribution."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rankbook._solvers.quadrature import Array, Integral, Rule, differential, integrate, stieltjes
+
+DEPTH = 46  # shells reach a tail probability of 2**-DEPTH at the first attempt
+MAX_DEPTH = 400
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Silence scipy far out in a tail, where we judge its answers ourselves."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        yield
+
+
+class Law:
+    """A frozen scipy distribution, split into its ``scale`` and a ``standard`` form.
+
+    Integrals are taken over the standard form, so that no location or scale costs digits.
+    """
+
+    def __init__(self, frozen: Any) -> None:
+        family = frozen.dist
+        names = (family.shapes or "").replace(",", " ").split()
+        given = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+        self.scale = float(given.get("scale", 1.0))
+        self.standard = family(*(given[name] for name in names))
+        shown = [f"{float(given[name]):g}" for name in names]
+        shown += [f"scale={self.scale:g}"] * (self.scale != 1)
+        self.name = f"{family.name}({', '.join(shown)})"
+        self._runs: dict[tuple[bool, int], Array] = {}
+
+    def density(self, x: Array) -> Array:
+        """Return the standard density."""
+        with _quietly():
+            return np.asarray(self.standard.pdf(x), dtype=float)
+
+    def compose(
+        self, lower: Callable[[Array], Array], upper: Callable[[Array], Array], x: Array
+    ) -> Array:
+        """Return h(G(x)), given ``lower(u) = h(u)`` and ``upper(v) = h(1 - v)``."""
+        below = x <= self.run(upper=False)[0]
+        result = np.empty(x.shape)
+        for side, h, tail in (below, lower, self.standard.cdf), (~below, upper, self.standard.sf):
+            if side.any():
+                result[side] = h(np.clip(tail(x[side]), 1e-300, 0.75))
+        return result
+
+    def run(self, *, upper: bool, depth: int = DEPTH) -> Array:
+        """Return the points with 1/2, 1/4, 1/8, ... beyond them, as far as they are reliable."""
+        if (upper, depth) not in self._runs:
+            with _quietly():
+                self._runs[upper, depth] = self._quantiles(upper, depth)
+        return self._runs[upper, depth]
+
+    def _quantiles(self, upper: bool, depth: int) -> Array:
+        law = self.standard
+        inverse, tail = (law.isf, law.sf) if upper else (law.ppf, law.cdf)
+        end = law.support()[int(upper)]
+        points = [np.atleast_1d(law.ppf(0.5))]
+        for start in range(2, depth + 1, 15):
+            v = 0.5 ** np.arange(start, min(start + 15, depth + 1))
+            try:
+                x = inverse(v)
+                good = (np.abs(tail(x) / v - 1) < 1e-2) & (np.abs(x) < 1e150)
+            except (ValueError, RuntimeError, OverflowError):  # scipy's root search gave up
+                break
+            good &= np.abs(x - end) > np.maximum(4096 * np.spacing(np.abs(x)), 1e-150)
+            points.append(x[np.logical_and.accumulate(good)])
+            if not good.all():
+                break
+        return np.concatenate(points)
+
+    def runs(self, depths: tuple[int, int] = (DEPTH, DEPTH)) -> list[Array]:
+        """Return shells towards both ends, and towards the median if the density is odd there."""
+        runs = [self.run(upper=False, depth=depths[0]), self.run(upper=True, depth=depths[1])]
+        median = runs[0][0]
+        if 0 < self.density(median) < np.inf or min(run.size for run in runs) < 2:
+            return runs
+        inwards = [median + (run[1] - median) * 0.5 ** np.arange(DEPTH - 10) for run in runs]
+        return [run[1:] for run in runs] + inwards
+
+    def integrate(
+        self, rule: Rule, *, breaks: ArrayLike = (), reach: tuple[int, int] = (MAX_DEPTH, MAX_DEPTH)
+    ) -> Integral:
+        """Integrate a rule over the standard support.
+
+        ``breaks`` are probabilities at which to cut. ``reach`` limits the depth of the shells at
+        each end, for a rule that cannot be evaluated further out.
+        """
+        with _quietly():
+            cuts = self.standard.ppf(np.append(np.arange(1, 8) / 8, breaks))
+            first = integrate(rule, self.runs((min(reach[0], DEPTH), min(reach[1], DEPTH))), cuts)
+            if first.exists and first.error <= 1e-10 * first.size:
+                return first
+            second = integrate(rule, self.runs(reach), cuts)
+        return first if first.accurate and not second.error < first.error else second
+
+    def variance(self) -> Integral:
+        """Return the variance of the standard form."""
+        median = self.run(upper=False)[0]
+        square = self.integrate(lambda x: stieltjes((x - median) ** 2 * self.density(x), x))
+        if not square.exists:
+            return square
+        mean = self.integrate(lambda x: stieltjes((x - median) * self.density(x), x))
+        error = square.error + 2 * abs(mean.value) * mean.error
+        return Integral(square.value - mean.value**2, error, square.size)
+
+    def fisher_information(self) -> Integral:
+        """Return the integral of f'^2 / f, or 4 (sqrt f)'^2, for the standard form."""
+        for upper in (False, True):
+            # Finite information makes f fall faster than the root of the tail probability.
+            density = self.density(self.run(upper=upper)[-5:])
+            if not density[-1] < 0.5 * density[0]:
+                return Integral(np.inf, np.inf, np.inf)
+
+        def rule(x: Array) -> Array:
+            root = np.sqrt(self.density(x))
+            return 4 * stieltjes(differential(root) / differential(x), root)
+
+        return self.integrate(rule)

@@ -1,0 +1,201 @@
+"""The integrals behind every variance and efficiency in the book, by quadrature."""
+
+from typing import Any
+
+import numpy as np
+
+from rankbook._input.options import as_distribution, positive
+from rankbook._messages import warn
+from rankbook._solvers.laws import Law
+from rankbook._solvers.quadrature import Array, stieltjes
+from rankbook.scores import Score, as_score, from_distribution
+from rankbook.scores._numerical import reported
+
+
+def score_variance(score: Score | str) -> float:
+    r"""Return the variance of a score function (chapter 1).
+
+    .. math:: A^2(\varphi) = \int_0^1 (\varphi(u) - \bar\varphi)^2 \, du
+
+    Parameters
+    ----------
+    score : Score or str
+
+    Examples
+    --------
+    >>> from rankbook import theory
+    >>> theory.score_variance("sign")
+    0.25
+    """
+    return as_score(score).variance
+
+
+def gamma(score: Score | str, G: Any) -> float:
+    r"""Return the rate at which a rank statistic responds to a shift (chapter 1).
+
+    .. math:: \gamma(\varphi, G) = \int g(x) \, d\varphi(G(x))
+
+    This is :math:`\int_0^1 \varphi \varphi_G` when `G` has finite Fisher information. It also
+    holds when the density jumps, as the uniform and exponential ones do.
+
+    Parameters
+    ----------
+    score : Score or str
+    G : str or scipy.stats distribution
+        The law of the errors.
+
+    Returns
+    -------
+    float
+        Accurate to 1e-8, or with a warning that says how accurate it is.
+
+    Raises
+    ------
+    ValueError
+        If the integral diverges, or the score and the density jump at the same quantile.
+
+    Examples
+    --------
+    >>> from rankbook import theory
+    >>> round(theory.gamma("wilcoxon", "laplace"), 8)
+    0.25
+    """
+    score, law = as_score(score), Law(as_distribution(G))
+    _check_jumps(score, law)
+
+    def g_dphi(x: Array) -> Array:
+        return stieltjes(law.density(x), law.compose(score._phi, score._upper, x))
+
+    integral = law.integrate(g_dphi, breaks=score.jumps, reach=score._reach)
+    return reported(integral, f"gamma({score.name}, {law.name})") / law.scale
+
+
+def _check_jumps(score: Score, law: Law) -> None:
+    """Refuse a density that has no single finite value where the score jumps."""
+    for u in score.jumps:
+        x = law.standard.ppf(u + min(u, 1 - u) * np.array([-1e-4, -1e-10, 0, 1e-10, 1e-4]))
+        g = law.density(x)
+        far, near = abs(g[4] - g[0]), abs(g[3] - g[1])
+        if np.isinf(g[2]) or near > max(0.9 * far, 1e-6 * g[2]):
+            raise ValueError(
+                f"gamma({score.name}, {law.name}) diverges or is not defined: the score jumps at "
+                f"u = {u:g}, and the density is infinite or jumps at that quantile."
+            )
+
+
+def information(F: Any, G: Any = None) -> float:
+    r"""Return the cross-information of two laws, or the Fisher information of one (chapter 1).
+
+    .. math:: K_{FG} = \int_0^1 \varphi_F(u) \varphi_G(u) \, du = \gamma(\varphi_F, G)
+
+    Parameters
+    ----------
+    F : str or scipy.stats distribution
+        The reference law.
+    G : str or scipy.stats distribution, optional
+        The law of the errors; by default `F`.
+
+    Raises
+    ------
+    ValueError
+        If the integral diverges, or the Fisher information of `F` does.
+
+    Examples
+    --------
+    >>> from rankbook import theory
+    >>> theory.information("cauchy"), round(theory.information("normal", "logistic"), 8)
+    (0.5, 0.56418958)
+    """
+    score = from_distribution(F)
+    return score.variance if G is None else gamma(score, G)
+
+
+def tau(score: Score | str, G: Any) -> float:
+    r"""Return :math:`\tau = A(\varphi)/\gamma(\varphi, G)`, a rank method's scale (chapter 1).
+
+    It stands where least squares has the standard deviation of the errors.
+
+    Parameters
+    ----------
+    score : Score or str
+    G : str or scipy.stats distribution
+
+    Raises
+    ------
+    ValueError
+        If :math:`\gamma` diverges or is not positive.
+
+    Examples
+    --------
+    >>> from rankbook import theory
+    >>> round(theory.tau("wilcoxon", "normal"), 4)
+    1.0233
+    """
+    score, G = as_score(score), as_distribution(G)
+    A, slope = float(np.sqrt(score.variance)), gamma(score, G)
+    if slope * (G.ppf(0.75) - G.ppf(0.25)) <= 1e-12 * A:
+        raise ValueError(
+            f"tau is not defined, since gamma is zero or negative ({slope:.2g}): under these "
+            f"errors the {score.name} score does not rise with a shift."
+        )
+    return A / slope
+
+
+def efficiency(score: Score | str, G: Any) -> float:
+    r"""Return the Pitman efficiency of a rank method against least squares (chapter 1).
+
+    .. math:: e(\varphi, G) = \operatorname{Var}(G) \, \gamma^2(\varphi, G) / A^2(\varphi)
+
+    Parameters
+    ----------
+    score : Score or str
+    G : str or scipy.stats distribution
+
+    Returns
+    -------
+    float
+        Infinity, with a warning, if the variance of `G` diverges.
+
+    Raises
+    ------
+    ValueError
+        If :math:`\gamma` diverges.
+
+    Examples
+    --------
+    >>> from rankbook import theory
+    >>> round(theory.efficiency("wilcoxon", "normal"), 4)
+    0.9549
+    """
+    score, law = as_score(score), Law(as_distribution(G))
+    slope, variance = gamma(score, law.standard), law.variance()
+    if not variance.exists:
+        warn(f"The variance of {law.name} diverges, so the efficiency is infinite.")
+        return np.inf
+    return reported(variance, f"the variance of {law.name}") * slope**2 / score.variance
+
+
+def density_power(G: Any, power: float = 2) -> float:
+    r"""Return :math:`\int g^k`, the integral of a power of the density (chapters 1 and 7).
+
+    Parameters
+    ----------
+    G : str or scipy.stats distribution
+    power : float
+        The exponent :math:`k`; 2 gives Wilcoxon's :math:`\gamma`.
+
+    Raises
+    ------
+    ValueError
+        If the integral diverges.
+
+    Examples
+    --------
+    >>> from rankbook import theory
+    >>> round(1 / theory.density_power("logistic", 3), 6)
+    30.0
+    """
+    law, power = Law(as_distribution(G)), positive(power, "power")
+    integral = law.integrate(lambda x: stieltjes(law.density(x) ** power, x))
+    what = f"the density of {law.name} to the power {power:g}"
+    return float(reported(integral, what) * law.scale ** (1 - power))
