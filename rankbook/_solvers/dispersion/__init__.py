@@ -1,0 +1,110 @@
+"""The exact minimum of Jaeckel's dispersion, with a certificate.
+
+The dispersion D(r) = sum a_i r_(i) is the largest value of u'r over the permutahedron of a,
+the convex hull of the rearrangements of the scores. The solver rounds off the kinks of D
+(``_smoothing``), follows the smooth minimum as the rounding narrows until it points to a
+set of ties that is optimal (``_path``), solves for those ties (``_vertex``), moves to the
+centre if the minimum is flat (``_flat``), and bounds its own error by duality
+(``_certificate``). Memory is O(np), and no step lists pairs of residuals.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._certificate import duality_gap
+from ._flat import move_to_centre
+from ._path import follow_path
+from ._smoothing import Array
+from ._vertex import Vertex
+
+__all__ = ["Minimum", "minimize_dispersion"]
+
+# A gap in y of more than this many typical deviations sets off gross outliers.
+_FAR = 1024.0
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """A minimizer in the basis Q, the dispersion there, and the relative duality gap."""
+
+    coef: Array
+    dispersion: float
+    gap: float
+
+
+def minimize_dispersion(y: Array, Q: Array, a: Array, *, rounding: float | Array = 0.0) -> Minimum:
+    """Minimize sum a_i r_(i) over the residuals r = y - Q coef.
+
+    Parameters
+    ----------
+    y : (n,) array
+    Q : (n, p) array with orthonormal, centred columns; p may be 0.
+    a : (n,) array, nondecreasing, with sum zero.
+    rounding : scalar or (n,) array
+        The noise already in the residuals. Those that differ by no more may count as tied,
+        in the search and in the gap.
+
+    Notes
+    -----
+    Where the minimizers form a segment the answer is its midpoint, and where they form a
+    larger set it is that set's analytic centre. Neither depends on the order of the rows,
+    the units of y, or the basis in which Q spans its space.
+    """
+    n, p = Q.shape
+    ordered = np.sort(y)
+    y, ordered = y - ordered[n // 2], ordered - ordered[n // 2]
+    if p == 0 or ordered[0] == ordered[-1]:
+        return Minimum(np.zeros(p), float(a.dot(ordered)), 0.0)
+    if a[0] == a[-1]:  # every score is zero, and so is the dispersion
+        return Minimum(y.dot(Q), 0.0, 0.0)
+
+    Q = np.ascontiguousarray(Q)
+    unit = _typical_size(ordered)
+    noise = _noise_by_row(rounding, n) / unit
+    scores = a / (a[-1] - a[0])
+
+    vertex = None
+    if ordered[-1] - ordered[0] > _FAR * unit:
+        # Only the order of far outliers matters, so bring them in, where they cost no digits.
+        # The minimum is the same provided that the fitted values cannot bridge the gaps.
+        vertex = _solve(_close_gaps(y, ordered, _FAR * unit) / unit, Q, scores, noise)
+        if np.ptp(Q.dot(vertex.coef)) > _FAR / 2:
+            vertex = None
+    if vertex is None:
+        vertex = _solve(y / unit, Q, scores, noise)
+
+    coef = unit * vertex.coef
+    gap = duality_gap(vertex.resid, Q, scores, vertex.dual)
+    dispersion = float(a.dot(np.sort(y - Q.dot(coef)))) if np.ptp(vertex.resid) else 0.0
+    return Minimum(coef, max(dispersion, 0.0), gap)
+
+
+def _solve(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
+    vertex = follow_path(y, Q, a, noise)
+    return move_to_centre(vertex, Q, a) if vertex.optimal and not vertex.unique else vertex
+
+
+def _typical_size(ordered: Array) -> float:
+    """The lower median of the absolute values that are not zero."""
+    sizes = np.abs(ordered[ordered != 0])
+    sizes.sort()
+    return float(sizes[(len(sizes) - 1) // 2])
+
+
+def _noise_by_row(rounding: float | Array, n: int) -> Array:
+    """A fit spreads the noise of typical rows to the others, so no row has less than they."""
+    if not isinstance(rounding, np.ndarray) or rounding.ndim == 0:
+        return np.full(n, float(rounding))
+    return np.maximum(rounding, np.sort(rounding)[(n - 1) // 2])
+
+
+def _close_gaps(y: Array, ordered: Array, widest: float) -> Array:
+    """Shorten to `widest` each longer gap between neighbouring values; zero stays in place."""
+    last = np.flatnonzero(np.diff(ordered) > widest)
+    lows, highs = ordered[np.append(0, last + 1)], ordered[np.append(last, -1)]
+    new_lows = np.append(0.0, np.cumsum(highs - lows + widest)[:-1])
+    cluster = np.searchsorted(highs, y)
+    home = np.searchsorted(highs, 0.0)
+    new_lows += lows[home] - new_lows[home]
+    return np.where(cluster == home, y, y - lows[cluster] + new_lows[cluster])

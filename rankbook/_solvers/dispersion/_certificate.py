@@ -1,0 +1,25 @@
+"""A bound on the distance to the minimum that does not trust the search."""
+
+import numpy as np
+
+from ._smoothing import Array
+
+
+def duality_gap(resid: Array, Q: Array, a: Array, dual: Array) -> float:
+    """The share of the dispersion at `resid` by which it may exceed the minimum.
+
+    If u is in the permutahedron of a and Q'u = 0, then u'resid is a lower bound on the
+    dispersion at every coefficient. Any vector `dual` is made into such a u: we project it
+    to have sum zero and Q'u = 0, and then shrink it until, for every k, its k smallest
+    entries sum to no less than the k smallest scores.
+    """
+    ordered = np.sort(resid)
+    middle = ordered[len(a) // 2]
+    dispersion = a.dot(ordered - middle)
+    if dispersion <= 0:
+        return 0.0
+    u = dual - Q.dot(dual.dot(Q))
+    u -= u.sum() / len(u)
+    overshoot = ((np.sort(u) - a).cumsum()[:-1] / a.cumsum()[:-1]).max()
+    bound = u.dot(resid - middle) / (1 + max(overshoot, 0.0))
+    return float(max(1 - bound / dispersion, 0.0))

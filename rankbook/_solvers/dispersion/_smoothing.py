@@ -1,0 +1,65 @@
+"""The dispersion with its kinks rounded off.
+
+For a width w > 0, let D_w(r) be the largest value of u'r - w |u|^2 / 2 over the
+permutahedron of a. It is convex, differentiable and piecewise quadratic, and tends to the
+dispersion as w falls to zero. Its gradient, the maximizing u, takes one sort and one
+isotonic regression, of r_(i) - w a_i. A residual that the regression leaves alone gets the
+score of its rank. Residuals that it pools are nearly tied, and share their scores. The
+Hessian is the centring matrix of the pooled blocks, divided by w.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+
+Array = NDArray[np.float64]
+Index = NDArray[np.intp]
+
+EPS = float(np.finfo(float).eps)
+
+
+class Smoothed:
+    """D_w at one vector of residuals: `dual` is its gradient, in the order of the rows."""
+
+    __slots__ = ("dual", "edges", "order", "resid", "sizes")
+
+    def __init__(self, resid: Array, a: Array, width: float) -> None:
+        self.resid = resid
+        self.order = order = resid.argsort()
+        shifted = resid.take(order) - width * a
+        pooled = isotonic_regression(shifted)
+        self.edges: Index = pooled["blocks"]
+        self.dual = np.empty(len(a))
+        self.dual[order] = a + (shifted - pooled["x"]) / width
+
+
+class Blocks:
+    """Runs of neighbours in an ordering of the rows, across which the scores change.
+
+    The runs lie between consecutive `edges`. A run with one score throughout makes no kink
+    in the dispersion, and is left out.
+    """
+
+    __slots__ = ("places", "rows", "sizes", "starts", "ties")
+
+    def __init__(self, order: Index, edges: Index, a: Array) -> None:
+        first, after = edges[:-1], edges[1:]
+        kinked = a.take(after - 1) > a.take(first)
+        sizes = after - first
+        self.places = kinked.repeat(sizes).nonzero()[0]
+        self.rows = order.take(self.places)
+        self.sizes = sizes[kinked]
+        self.starts = self.sizes.cumsum() - self.sizes
+        self.ties = len(self.rows) - len(self.sizes)
+
+    def means(self, values: Array) -> Array:
+        """The mean of its block, for each entry (or row) of values given in `rows` order."""
+        if not self.ties:
+            return values
+        sums = np.add.reduceat(values, self.starts)
+        return (sums.T / self.sizes).T.repeat(self.sizes, 0)
+
+    def deviations(self, values: Array) -> Array:
+        """The pooled rows of a vector or matrix, each less the mean of its block."""
+        pooled = values.take(self.rows, 0)
+        return pooled - self.means(pooled)
