@@ -1,0 +1,97 @@
+"""The distribution of the distances between residuals, and what ties do to it."""
+
+import math
+
+import numpy as np
+
+from rankbook._solvers import pairs
+from rankbook._solvers.pairs import Floats
+
+WIDENED = (
+    "The residuals are so coarsely rounded, or so heavily tied, that ties crowd the "
+    "window in which tau is estimated, and it was widened. Estimates from such data "
+    "move in steps, so treat standard errors and p-values as rough."
+)
+DEFEATED = (
+    "Most residuals are tied (a nearly constant or binary response, or a nearly "
+    "perfect fit), so they show no density from which to estimate tau. "
+    "rank_score_test needs no such estimate."
+)
+TOO_FEW = "There are too few residuals to estimate tau: its window holds none."
+
+
+def rounding_error(ordered: Floats) -> float:
+    """The distance below which two members of a sorted sample count as tied.
+
+    It is judged from the quartiles, so that an outlier cannot inflate it.
+    """
+    k = len(ordered) // 4
+    low, high = float(ordered[k]), float(ordered[-1 - k])
+    return 1e-15 * min(abs(low), abs(high)) + 1e-10 * (high - low)
+
+
+class Distances:
+    """The empirical distribution function H of ``|e_i - e_j|``.
+
+    `ordered` holds the sorted residuals, and `among` the pairs that count, with
+    their weights (by default all, equally). A distance that differs from t only by
+    rounding error equals t; `rounding` is what the residuals are known to carry.
+    """
+
+    def __init__(
+        self, ordered: Floats, among: pairs.Pairs | None = None, rounding: float = 0.0
+    ) -> None:
+        self.ordered, self.n = ordered, len(ordered)
+        self.pairs = pairs.differences(ordered) if among is None else among
+        self.noise = rounding_error(ordered) + rounding
+
+    def __call__(self, t: float, *, ties: float = 1.0) -> float:
+        """The share of pairs closer than `t`; one at exactly `t` counts as `ties`."""
+        edge = self.edge(t)
+        share = self.pairs.share(edge)
+        if ties == 1:
+            return share
+        return ties * share + (1 - ties) * self.pairs.share(2 * t - edge)
+
+    def edge(self, t: float) -> float:
+        """The greatest distance that counts as equal to `t`."""
+        return t * (1 + 1e-10) + self.noise
+
+    def quantile(self, level: float, *, upper: bool = False) -> float:
+        """The least distance at which H reaches `level`, or passes it if `upper`."""
+        t = self.pairs.quantile(level, upper=upper)
+        return t if t > self.noise else 0.0
+
+
+def per_length(share: float, length: float) -> float:
+    """A share divided by the length that holds it; infinite if there is no length."""
+    return share / length if length > 0 else math.inf
+
+
+def mend(H: Distances, density: float, n_slopes: int = 0) -> tuple[float, str]:
+    """Vet an estimate of ``H'(0) / 2`` for ties: a sound value, and a caution or "".
+
+    Tied pairs stay in a window however narrow it is, so they can inflate the
+    estimate without limit. It stands unless they fill half the usual window, or fill
+    a quarter of it and inflate the estimate by a quarter. The window is then widened
+    until they fill at most half, and ends midway between two distances, which for
+    residuals on a grid is the length that its contents represent.
+    """
+    repeats = np.count_nonzero(H.ordered[1:] - H.ordered[:-1] <= H.noise)
+    usable = 0 < density < math.inf
+    if usable and repeats <= n_slopes + math.sqrt(H.n):  # a fit makes a tie per slope
+        return density, ""
+    window = H.quantile(0.8) / math.sqrt(H.n)
+    tied, inside = H.pairs.share(H.noise + 1e-10 * window), H(window)
+    if tied == 0 and not usable:
+        return math.nan, TOO_FEW
+    if usable and tied <= inside / 4:
+        return density, ""
+    if tied >= 0.4 or window <= 1e-15 * (H.ordered[-1] - H.ordered[0]):
+        return (math.nan if window > 0 else math.inf), DEFEATED
+    below, above = H.pairs.around(H.edge(max(window, H.quantile(2 * tied))))
+    window = min((below + above) / 2, 1.5 * below)
+    widened = per_length(H(window), 2 * window)
+    if usable and tied <= inside / 2 and density <= 1.25 * widened:
+        return density, ""
+    return widened, WIDENED

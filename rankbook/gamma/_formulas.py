@@ -1,0 +1,84 @@
+"""The estimates of the integral of g squared, on clean input and without warnings."""
+
+import math
+
+from scipy.special import ndtri
+
+from rankbook._solvers import pairs
+from rankbook._solvers.pairs import Floats
+from rankbook.gamma._distances import Distances, per_length, rounding_error
+
+
+def sievers(H: Distances, alpha: float = 0.8) -> float:
+    """Sievers (1982), (1.1)."""
+    s = H.quantile(alpha, upper=True) / math.sqrt(H.n)
+    return per_length(H(s, ties=0.5), 2 * s)
+
+
+def nearest_neighbor(H: Distances, k: int | None = None) -> float:
+    """Sievers (1982), (1.2)."""
+    M = H.pairs.total
+    if k is None:
+        k = math.ceil(M * min(1, 2 * ndtri(0.975) / math.sqrt(6 * H.n)))
+    return per_length(k / M, 2 * H.quantile(k / M))
+
+
+def window(H: Distances) -> float:
+    """The half-width of the window of Koul, Sievers and McKean."""
+    return H.quantile(0.8) / math.sqrt(H.n)
+
+
+def koul_sievers_mckean(H: Distances, p: int) -> float:
+    """Omelka (2008), section 2."""
+    s = window(H)
+    return per_length(H(s), 2 * s) * math.sqrt((H.n - p - 1) / H.n)
+
+
+def schweder(H: Distances, h: float | None = None) -> float:
+    """Sievers (1982), section 1: all n^2 pairs, each residual with itself too."""
+    n = H.n
+    if h is None:
+        h = 4.11 * interquartile_range(H.ordered) / n ** (1 / 3)
+    return per_length(((n - 1) * H(h / 2, ties=0.5) + 1) / n, h)
+
+
+def antille(ordered: Floats, width: float) -> float:
+    """Sievers (1982), section 1: the density of an average at 0 is twice gamma."""
+    averages = pairs.walsh_averages(ordered, diagonal=False)
+    noise = rounding_error(ordered)
+    inside = averages.share(width * (1 - 1e-10) - noise) - averages.share(noise)
+    return per_length(max(inside, 0), 2 * width)
+
+
+def lehmann_one_sample(ordered: Floats, alpha: float = 0.05) -> float:
+    """From the length of the signed-rank interval; NaN if that is unbounded."""
+    n, z = len(ordered), -float(ndtri(alpha / 2))
+    margin = z * math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
+    inverse = _inverse_length(pairs.walsh_averages(ordered), margin, rounding_error(ordered))
+    return 2 * z / math.sqrt(12 * n) * inverse
+
+
+def lehmann_two_samples(x: Floats, y: Floats, alpha: float = 0.05) -> float:
+    """From the length of the rank-sum interval; NaN if that is unbounded."""
+    m, n, z = len(x), len(y), -float(ndtri(alpha / 2))
+    margin = z * math.sqrt(m * n * (m + n) / 12)
+    inverse = _inverse_length(pairs.between(x, y), margin, rounding_error(x) + rounding_error(y))
+    return 2 * z * math.sqrt((m + n) / (12 * m * n)) * inverse
+
+
+def interquartile_range(ordered: Floats) -> float:
+    """Of a sorted sample, interpolated as NumPy does; 0 if it is rounding error."""
+    place, part = divmod((len(ordered) - 1) / 4, 1)
+    k = int(place)
+    outer, inner = ordered[-1 - k] - ordered[k], ordered[-2 - k] - ordered[k + 1]
+    spread = float((1 - part) * outer + part * inner)
+    return spread if spread > rounding_error(ordered) else 0.0
+
+
+def _inverse_length(values: pairs.Pairs, margin: float, noise: float) -> float:
+    """One over the distance from the d-th smallest value to the d-th largest."""
+    d = round(values.total / 2 - margin)
+    if d < 1:
+        return math.nan
+    length = values.select(values.total + 1 - d) - values.select(d)
+    return 1 / length if length > noise else math.inf
