@@ -19,9 +19,7 @@ def problem(seed):
 
 def all_knots(y, d):
     pairs = combinations(range(y.size), 2)
-    return [
-        Fraction(int(y[i] - y[j]), int(d[i] - d[j])) for i, j in pairs if d[i] != d[j]
-    ]
+    return [Fraction(int(y[i] - y[j]), int(d[i] - d[j])) for i, j in pairs if d[i] != d[j]]
 
 
 def between(y, d, weights, a, edges):
@@ -52,9 +50,7 @@ def test_crossing_is_the_median_difference_whatever_the_outlier(outlier):
     y[0], y[-1] = outlier, -outlier
     d = np.repeat([0.0, 1.0], [15, 17])
     expected = np.median(y[15:, None] - y[:15])
-    assert crossing(y, d, np.arange(32) - 15.5, 0.0) == pytest.approx(
-        expected, rel=1e-13
-    )
+    assert crossing(y, d, np.arange(32) - 15.5, 0.0) == pytest.approx(expected, rel=1e-13)
 
 
 def test_crossing_in_a_sample_too_large_for_all_pairs():
