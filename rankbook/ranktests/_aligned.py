@@ -1,0 +1,106 @@
+"""The aligned rank test."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankbook._initial import STARTS, initial_slopes, least_squares
+from rankbook._input.columns import Array
+from rankbook._input.design import Design, build_design
+from rankbook._input.options import choose
+from rankbook._messages import listed
+from rankbook._solvers.dispersion import minimize_dispersion
+from rankbook._solvers.ranking import average_scores
+from rankbook.ranktests._problem import has_errors, pose
+from rankbook.ranktests._statistic import VARIANCES, RankTestResult, chi_squared_test
+from rankbook.scores import Score, as_score
+
+
+def aligned_rank_test(
+    y: Any,
+    X: Any,
+    hypothesis: Any,
+    *,
+    score: Score | str = "wilcoxon",
+    initial: Any = "least-squares",
+    variance: str = "limit",
+    missing: str = "drop",
+) -> RankTestResult:
+    r"""Test a linear hypothesis by the ranks of the residuals from a preliminary fit.
+
+    The statistic is that of `rank_score_test`, with the scores
+
+    .. math:: b_i = \varphi\left(R_i(\tilde\beta_1) / (n + 1)\right),
+
+    averaged over ties, where :math:`\tilde\beta_1` estimates the slopes of the model with the
+    hypothesis imposed (chapter 6). The test resists outliers only if that estimate does.
+
+    Parameters
+    ----------
+    y, X, hypothesis, score, variance, missing
+        As in `rank_score_test`.
+    initial : str, array_like or mapping
+        The preliminary estimate: ``"least-squares"``, ``"cell-medians"``,
+        ``"least-absolute-deviations"``, ``"r-estimate"`` (Jaeckel's, with the same score), or
+        your own values for the slopes that the hypothesis leaves free, in order or by name.
+
+    Returns
+    -------
+    RankTestResult
+        With ``statistic``, ``df``, ``pvalue`` and ``scores``.
+
+    Examples
+    --------
+    >>> import rankbook as rb
+    >>> tobacco = rb.datasets.load("tobacco")
+    >>> model = "log_burn ~ nitrogen + chlorine + potassium"
+    >>> round(rb.aligned_rank_test(model, tobacco, "potassium").statistic, 2)
+    13.58
+    """
+    score, variance = as_score(score), choose(variance, VARIANCES, "variance")
+    problem = pose(build_design(y, X, missing=missing), hypothesis)
+    b = aligned_scores(problem.reduced, score, initial)
+    if not has_errors(problem.full):
+        b = np.full(problem.full.n, np.nan)
+    return chi_squared_test("Aligned rank test", problem, b, score, variance)
+
+
+def aligned_scores(reduced: Design, score: Score, initial: Any) -> Array:
+    """Return the scores of the ranks of the residuals from the preliminary estimate."""
+    residuals = reduced.residuals(_preliminary(reduced, score, initial))
+    return average_scores(residuals, score.values(reduced.n))
+
+
+def _preliminary(reduced: Design, score: Score, initial: Any) -> Array:
+    if isinstance(initial, str):
+        initial = choose(initial, (*STARTS, "r-estimate"), "initial")
+        if initial == "r-estimate":
+            return _r_estimate(reduced, score)
+    elif not _named(initial) and np.size(initial) != reduced.p:
+        # One value too many could be an intercept or a tested slope, so we do not guess.
+        raise ValueError(
+            f"initial has {np.size(initial)} values, but the hypothesis leaves {reduced.p} slopes "
+            f"free ({listed(reduced.names[1:])}). Give those alone, without the intercept."
+        )
+    return initial_slopes(reduced, initial)
+
+
+def _named(values: Any) -> bool:
+    return isinstance(values, Mapping | pd.Series) and all(
+        isinstance(key, str) for key in dict(values)
+    )
+
+
+def _r_estimate(reduced: Design, score: Score) -> Array:
+    if not score.nondecreasing:
+        raise ValueError(
+            f"initial='r-estimate' needs a nondecreasing score, and {score.name} is not. "
+            "Use initial='least-absolute-deviations'."
+        )
+    rounding = reduced.rounding(least_squares(reduced, reduced.yc))
+    a = score.standardized(reduced.n)
+    return reduced.R_inverse @ minimize_dispersion(reduced.yc, reduced.Q, a, rounding=rounding).coef

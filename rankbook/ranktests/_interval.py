@@ -1,0 +1,134 @@
+"""A confidence interval for one slope, by inverting the rank-score test."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from rankbook._initial import least_squares
+from rankbook._input.columns import Array
+from rankbook._input.design import Design, build_design
+from rankbook._input.options import positive, probability
+from rankbook._messages import listed, warn
+from rankbook.rankscores import _process
+from rankbook.ranktests._problem import Problem, adjust, has_errors, pose
+from rankbook.ranktests._search import last_above
+from rankbook.scores import Score, as_score
+
+
+def rank_score_interval(
+    y: Any,
+    X: Any,
+    coefficient: str,
+    *,
+    score: Score | str = "wilcoxon",
+    alpha: float = 0.05,
+    df: float | None = None,
+    missing: str = "drop",
+) -> tuple[float, float]:
+    r"""Find the values of one slope that the rank-score test does not reject.
+
+    Let :math:`\hat b(t)` be the rank scores of :math:`Y - t x_j` on the other columns, and d the
+    least-squares residual of :math:`x_j` on them. Then :math:`d'\hat b(t)` is a nonincreasing
+    step function (chapter 6), and the interval is the closure of
+
+    .. math:: \{t : |d'\hat b(t)| \le z_{1-\alpha/2}\, A(\varphi)\, \|d\|\}.
+
+    Its ends are jumps of that function, found to rounding error without interpolation.
+
+    Parameters
+    ----------
+    y, X : array_like, or a formula and a DataFrame
+        The response and the full design.
+    coefficient : str
+        The name of the slope; the columns of an array are ``"x1"``, ``"x2"`` and so on.
+    score : Score or str
+        Any nondecreasing score. ``rb.scores.quantile(u)`` gives an interval for the slope of
+        the u-th regression quantile. Like the test, it assumes errors with one distribution.
+    alpha : float
+        One minus the confidence level.
+    df : float, optional
+        Take the critical value from Student's t with these degrees of freedom, in place of
+        the normal.
+    missing : {"drop", "raise"}
+        What to do with incomplete rows.
+
+    Returns
+    -------
+    lower, upper : float
+        An end is infinite if the test rejects nothing on that side. Both are NaN, with a
+        warning, if the response is constant or the model fits it perfectly.
+
+    Examples
+    --------
+    >>> import rankbook as rb
+    >>> tobacco = rb.datasets.load("tobacco")
+    >>> model = "log_burn ~ nitrogen + chlorine + potassium"
+    >>> lower, upper = rb.ranktests.rank_score_interval(model, tobacco, "potassium")
+    >>> round(lower, 3), round(upper, 3)
+    (0.14, 0.291)
+    """
+    score, tail = as_score(score), probability(alpha, "alpha") / 2
+    critical = stats.norm.isf(tail) if df is None else stats.t.isf(tail, positive(df, "df"))
+    if not score.nondecreasing:
+        raise ValueError(
+            f"The {score.name} score is not nondecreasing, so the values that its test accepts "
+            "need not form an interval. Use another score, or test single values."
+        )
+    problem = _one_slope(build_design(y, X, missing=missing), coefficient)
+    if not has_errors(problem.full):
+        return np.nan, np.nan
+    return _ends(problem, score, critical)
+
+
+def _one_slope(design: Design, coefficient: str) -> Problem:
+    if isinstance(coefficient, str):
+        problem = pose(design, coefficient)
+        if np.count_nonzero(problem.hypothesis.R) == 1 and not problem.hypothesis.r.any():
+            return problem
+    raise ValueError(
+        f"coefficient must be the name of one slope, not {coefficient!r}. "
+        f"The slopes are {listed(design.names[1:], 20)}."
+    )
+
+
+def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float]:
+    """Return the first and last t at which ``|d'b(t)| <= critical * A * norm(d)``."""
+    full, reduced, j = problem.full, problem.reduced, problem.hypothesis.pivots[0] - 1
+    x, unit = full.Xc[:, j], np.eye(full.p)[j]
+    d = adjust(x, reduced)
+    length = float(np.linalg.norm(d))
+    level = critical * np.sqrt(score.variance) * length
+
+    @lru_cache(maxsize=2)
+    def scores_at(t: float) -> Array:
+        shifted = replace(reduced, y=full.yc - t * x, y_noise=full.rounding(t * unit))
+        return _process(shifted)._scores(score) - score.mean
+
+    slopes = least_squares(full, full.yc)
+    start, step = slopes[j], (1 + critical) * np.std(full.residuals(slopes)) / length
+    # Whether the interval holds 0, or has any length, must not be left to rounding error.
+    noise = 1e-12 * np.median(np.abs(full.yc[full.yc != 0])) / np.std(d)
+
+    def end(side: int) -> float:
+        # Far out on this side the errors no longer count, and the scores are those of -side * x.
+        far = replace(reduced, y=-side * x, y_noise=4 * np.spacing(np.abs(full.X[:, j])))
+        if -side * d @ _process(far)._scores(score) <= level * (1 + 1e-9):
+            return side * np.inf
+        mirrored = last_above(
+            lambda t: scores_at(-side * t), full.yc, -side * d, level, -side * start, step
+        )
+        return 0.0 if abs(mirrored) <= noise else float(-side * mirrored)
+
+    lower, upper = end(-1), end(+1)
+    if upper - lower <= noise:
+        warn(
+            "The interval is a single point: so many residuals tie there that the test rejects "
+            "every other value. If the response was rounded, this overstates the precision."
+        )
+        lower = upper = (lower + upper) / 2
+    return lower, upper
