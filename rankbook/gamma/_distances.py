@@ -44,14 +44,17 @@ class Distances:
         self.ordered, self.n = ordered, len(ordered)
         self.pairs = pairs.differences(ordered) if among is None else among
         self.noise = rounding_error(ordered) + rounding
+        self._shares: dict[float, float] = {}
+        self._quantiles: dict[float, float] = {}
 
     def __call__(self, t: float, *, ties: float = 1.0) -> float:
         """The share of pairs closer than `t`; one at exactly `t` counts as `ties`."""
         edge = self.edge(t)
-        share = self.pairs.share(edge)
+        if t not in self._shares:
+            self._shares[t] = self.pairs.share(edge)
         if ties == 1:
-            return share
-        return ties * share + (1 - ties) * self.pairs.share(2 * t - edge)
+            return self._shares[t]
+        return ties * self._shares[t] + (1 - ties) * self.pairs.share(2 * t - edge)
 
     def edge(self, t: float) -> float:
         """The greatest distance that counts as equal to `t`."""
@@ -60,7 +63,12 @@ class Distances:
     def quantile(self, level: float, *, upper: bool = False) -> float:
         """The least distance at which H reaches `level`, or passes it if `upper`."""
         t = self.pairs.quantile(level, upper=upper)
-        return t if t > self.noise else 0.0
+        self._quantiles[level] = t = t if t > self.noise else 0.0
+        return t
+
+    def some_quantile(self, level: float) -> float:
+        """Either version of `quantile`: the one already found, if there is one."""
+        return self._quantiles[level] if level in self._quantiles else self.quantile(level)
 
 
 def per_length(share: float, length: float) -> float:
@@ -77,16 +85,14 @@ def mend(H: Distances, density: float, n_slopes: int = 0) -> tuple[float, str]:
     until they fill at most half, and ends midway between two distances, which for
     residuals on a grid is the length that its contents represent.
     """
-    repeats = np.count_nonzero(H.ordered[1:] - H.ordered[:-1] <= H.noise)
+    window = H.some_quantile(0.8) / math.sqrt(H.n)
     usable = 0 < density < math.inf
-    if usable and repeats <= n_slopes + math.sqrt(H.n):  # a fit makes a tie per slope
-        return density, ""
-    window = H.quantile(0.8) / math.sqrt(H.n)
-    tied, inside = H.pairs.share(H.noise + 1e-10 * window), H(window)
-    if tied == 0 and not usable:
-        return math.nan, TOO_FEW
+    tied = _tied_share(H, window, n_slopes) if usable else H(window / 100)
+    inside = H(window)
     if usable and tied <= inside / 4:
         return density, ""
+    if tied == 0:
+        return math.nan, TOO_FEW
     if tied >= 0.4 or window <= 1e-15 * (H.ordered[-1] - H.ordered[0]):
         return (math.nan if window > 0 else math.inf), DEFEATED
     below, above = H.pairs.around(H.edge(max(window, H.quantile(2 * tied))))
@@ -95,3 +101,18 @@ def mend(H: Distances, density: float, n_slopes: int = 0) -> tuple[float, str]:
     if usable and tied <= inside / 2 and density <= 1.25 * widened:
         return density, ""
     return widened, WIDENED
+
+
+def _tied_share(H: Distances, window: float, n_slopes: int) -> float:
+    """The share of pairs that are tied, for the purposes of a window this wide.
+
+    Near ties do the same harm as exact ones. Rounded data give them when stored in
+    single precision, or after a fit whose slopes are close to zero. In a large sample
+    they show as a window that gains few pairs when made eight times as wide. A few
+    ties arise by chance, and a rank fit makes one per slope: those are ignored.
+    """
+    near = window / 100
+    repeats = np.count_nonzero(H.ordered[1:] - H.ordered[:-1] <= H.edge(near))
+    if repeats <= n_slopes + math.sqrt(H.n):
+        return 0.0
+    return H(8 * window) if H(8 * window) < min(0.4, 2.5 * H(window)) else H(near)

@@ -23,7 +23,8 @@ def density_at(
         nearest = np.abs(ordered - centre).argpartition(n_slopes - 1)[:n_slopes]
         ordered = np.delete(ordered, nearest)
     n = len(ordered)
-    noise = rounding_error(ordered) + rounding
+    # Rounded data stored in single precision are tied only to about seven digits.
+    noise = rounding_error(ordered) + rounding + 1e-5 * (ordered[-1 - n // 4] - ordered[n // 4])
 
     def run(value: float) -> tuple[int, int]:
         first = ordered.searchsorted(value - noise, side="left")
