@@ -2,7 +2,7 @@
 
 The dispersion D(r) = sum a_i r_(i) is the largest value of u'r over the permutahedron of a,
 the convex hull of the rearrangements of the scores. The solver rounds off the kinks of D
-(``_smoothing``), follows the smooth minimum as the rounding narrows until it points to a
+(``_smoothing``), minimizes the result (``_newton``), narrows the rounding until it points to a
 set of ties that is optimal (``_path``), solves for those ties (``_vertex``), moves to the
 centre if the minimum is flat (``_flat``), and bounds its own error by duality
 (``_certificate``). Memory is O(np), and no step lists pairs of residuals.
@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._certificate import duality_gap
+from ._certificate import gap_within_noise
 from ._flat import move_to_centre
 from ._path import follow_path
-from ._smoothing import Array
+from ._smoothing import Array, close_gaps
 from ._vertex import Vertex
 
 __all__ = ["Minimum", "minimize_dispersion"]
@@ -64,19 +64,20 @@ def minimize_dispersion(y: Array, Q: Array, a: Array, *, rounding: float | Array
     noise = _noise_by_row(rounding, n) / unit
     scores = a / (a[-1] - a[0])
 
-    vertex = None
-    if ordered[-1] - ordered[0] > _FAR * unit:
-        # Only the order of far outliers matters, so bring them in, where they cost no digits.
-        # The minimum is the same provided that the fitted values cannot bridge the gaps.
-        vertex = _solve(_close_gaps(y, ordered, _FAR * unit) / unit, Q, scores, noise)
-        if np.ptp(Q.dot(vertex.coef)) > _FAR / 2:
-            vertex = None
-    if vertex is None:
+    # Only the order of far outliers matters, so bring them in, where they cost no digits. The
+    # minimum is the same provided that the fitted values cannot bridge the shortened gaps.
+    far = _FAR
+    while ordered[-1] - ordered[0] > far * unit and np.diff(ordered).max() > far * unit:
+        vertex = _solve(close_gaps(y, ordered, far * unit) / unit, Q, scores, noise)
+        if np.ptp(Q.dot(vertex.coef)) < far / 2:
+            break
+        far *= _FAR
+    else:
         vertex = _solve(y / unit, Q, scores, noise)
 
     coef = unit * vertex.coef
-    gap = duality_gap(vertex.resid, Q, scores, vertex.dual)
-    dispersion = float(a.dot(np.sort(y - Q.dot(coef)))) if np.ptp(vertex.resid) else 0.0
+    gap = gap_within_noise(vertex.resid, Q, scores, vertex.dual, vertex.noise)
+    dispersion = float(a.dot(np.sort(y - Q.dot(coef)))) if vertex.resid.any() else 0.0
     return Minimum(coef, max(dispersion, 0.0), gap)
 
 
@@ -97,14 +98,3 @@ def _noise_by_row(rounding: float | Array, n: int) -> Array:
     if not isinstance(rounding, np.ndarray) or rounding.ndim == 0:
         return np.full(n, float(rounding))
     return np.maximum(rounding, np.sort(rounding)[(n - 1) // 2])
-
-
-def _close_gaps(y: Array, ordered: Array, widest: float) -> Array:
-    """Shorten to `widest` each longer gap between neighbouring values; zero stays in place."""
-    last = np.flatnonzero(np.diff(ordered) > widest)
-    lows, highs = ordered[np.append(0, last + 1)], ordered[np.append(last, -1)]
-    new_lows = np.append(0.0, np.cumsum(highs - lows + widest)[:-1])
-    cluster = np.searchsorted(highs, y)
-    home = np.searchsorted(highs, 0.0)
-    new_lows += lows[home] - new_lows[home]
-    return np.where(cluster == home, y, y - lows[cluster] + new_lows[cluster])

@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from ._smoothing import Array
+from ._smoothing import Array, tied_blocks
+
+
+def gap_within_noise(resid: Array, Q: Array, a: Array, dual: Array, noise: Array) -> float:
+    """The duality gap, after closing ties that are off by rounding if they make it large."""
+    gap = duality_gap(resid, Q, a, dual)
+    if gap <= 1e-11:
+        return gap
+    blocks = tied_blocks(resid, resid.argsort(), a, noise)
+    allowed = 2 * noise[blocks.rows]
+    snapped = resid.copy()
+    snapped[blocks.rows] -= np.clip(blocks.deviations(resid), -allowed, allowed)
+    return min(gap, duality_gap(snapped, Q, a, dual))
 
 
 def duality_gap(resid: Array, Q: Array, a: Array, dual: Array) -> float:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from ._smoothing import Array, Blocks, Index
+from ._smoothing import Array, Blocks, Index, tied_blocks
 from ._vertex import Vertex, is_slack
 
 # Q has columns of length 1, so a row of it changes by about 1 / sqrt(n) along a unit
@@ -70,8 +70,7 @@ def _face(dual: Array, Q: Array, a: Array) -> _Face:
 
 def _average_scores(resid: Array, a: Array, noise: Array) -> Array:
     order = resid.argsort()
-    apart = np.diff(resid[order]) > 2 * (noise[order][:-1] + noise[order][1:])
-    blocks = Blocks(order, np.flatnonzero(np.concatenate(([True], apart, [True]))), a)
+    blocks = tied_blocks(resid, order, a, noise)
     scores = np.empty(len(a))
     scores[order] = a
     scores[blocks.rows] = blocks.means(a[blocks.places])

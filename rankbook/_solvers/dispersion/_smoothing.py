@@ -21,7 +21,7 @@ EPS = float(np.finfo(float).eps)
 class Smoothed:
     """D_w at one vector of residuals: `dual` is its gradient, in the order of the rows."""
 
-    __slots__ = ("dual", "edges", "order", "resid", "sizes")
+    __slots__ = ("dual", "edges", "order", "resid")
 
     def __init__(self, resid: Array, a: Array, width: float) -> None:
         self.resid = resid
@@ -63,3 +63,21 @@ class Blocks:
         """The pooled rows of a vector or matrix, each less the mean of its block."""
         pooled = values.take(self.rows, 0)
         return pooled - self.means(pooled)
+
+
+def tied_blocks(resid: Array, order: Index, a: Array, noise: Array) -> Blocks:
+    """The runs of sorted residuals in which neighbours differ by no more than their noise."""
+    noise = noise[order]
+    apart = np.diff(resid[order]) > 2 * (noise[:-1] + noise[1:])
+    return Blocks(order, np.flatnonzero(np.concatenate(([True], apart, [True]))), a)
+
+
+def close_gaps(y: Array, ordered: Array, widest: float) -> Array:
+    """Shorten to `widest` each longer gap between neighbouring values; zero stays in place."""
+    last = np.flatnonzero(np.diff(ordered) > widest)
+    lows, highs = ordered[np.append(0, last + 1)], ordered[np.append(last, -1)]
+    new_lows = np.append(0.0, np.cumsum(highs - lows + widest)[:-1])
+    cluster = np.searchsorted(highs, y)
+    home = np.searchsorted(highs, 0.0)
+    new_lows += lows[home] - new_lows[home]
+    return np.where(cluster == home, y, y - lows[cluster] + new_lows[cluster])

@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dsyev
+from numpy.typing import NDArray
 
-from ._smoothing import EPS, Array, Blocks, Smoothed
+from ._newton import Model
+from ._smoothing import EPS, Array, Smoothed
 
 
 class Vertex(NamedTuple):
@@ -25,54 +26,42 @@ class Vertex(NamedTuple):
 
 
 def solve_ties(
-    y: Array,
-    Q: Array,
-    a: Array,
-    noise: Array,
-    coef: Array,
-    point: Smoothed,
-    blocks: Blocks,
-    within: Array,
-    hessian: Array,
+    y: Array, Q: Array, a: Array, noise: Array, coef: Array, point: Smoothed, model: Model
 ) -> Vertex:
-    """Tie the blocks by least squares, and see whether the order of the rows survives."""
-    values, vectors, _ = dsyev(hessian)
-    rank = int(np.count_nonzero(values > 1e-13 * values[-1] + 1e-24))
-    vectors = vectors[:, len(values) - rank :]
-    inverse = (vectors / values[len(values) - rank :]).dot(vectors.T)
+    """Tie the blocks of a smooth minimum, and see whether the order of the rows survives."""
+    blocks = model.blocks
+    coef = coef + model.to_ties(y - Q.dot(coef))
+    resid = y - Q.dot(coef)
+    noise = rounding_noise(y, coef, noise)
 
-    resid = point.resid
-    for _ in range(2):
-        coef = coef + inverse.dot(blocks.deviations(resid).dot(within))
-        resid = y - Q.dot(coef)
-    noise = 2 * noise + 8 * EPS * (np.abs(y) + (1 + math.sqrt(coef.dot(coef))))
-    if (resid - noise).max() <= (resid + noise).min():  # a perfect fit
-        return Vertex(coef, np.zeros(len(a)), np.zeros(len(a)), noise, True, True)
+    # The smooth gradient, cleaned so that each block has its own scores' sum and Q'dual = 0.
+    ranked = np.empty(len(a))
+    ranked[point.order] = a
+    dual = ranked.copy()
+    dual[blocks.rows] = blocks.means(a.take(blocks.places)) + blocks.deviations(point.dual)
+    dual[blocks.rows] -= model.within.dot(model.inverse.dot(dual.dot(Q)))
+
     pooled = resid.take(blocks.rows)
     level = blocks.means(pooled)
-    level += blocks.means(pooled - level)
+    level += blocks.means(pooled - level)  # the sum over a long block is not accurate enough
     allowed = noise.take(blocks.rows)
-    tied = bool((np.abs(pooled - level) <= allowed + blocks.means(allowed)).all())
-
-    dual = np.empty(len(a))
-    dual[point.order] = a
-    ranked = dual.copy()
-    share = blocks.means(a.take(blocks.places))
-    dual[blocks.rows] = share + blocks.deviations(point.dual)
-    dual[blocks.rows] -= within.dot(inverse.dot(dual.dot(Q)))
-    if not tied:
-        return Vertex(coef, resid, dual, noise, False, False)
-
+    if (np.abs(pooled - level) > allowed + blocks.means(allowed)).any():
+        return Vertex(coef, resid, dual, noise, optimal=False, unique=False)
     resid[blocks.rows] = level
-    moved = a - ranked.take(
-        order := point.order.take(resid.take(point.order).argsort(kind="stable"))
-    )
+
+    order = point.order.take(resid.take(point.order).argsort(kind="stable"))
+    moved = a - ranked.take(order)
     optimal = moved.dot(resid.take(order)) <= np.abs(moved).dot(noise.take(order))
-    unique = rank == len(coef) and np.count_nonzero(is_slack(np.sort(dual), a)) == blocks.ties
+    unique = model.null is None and np.count_nonzero(is_slack(np.sort(dual), a)) == blocks.ties
     return Vertex(coef, resid, dual, noise, bool(optimal), bool(unique))
 
 
-def is_slack(ordered_dual: Array, a: Array) -> Array:
+def rounding_noise(y: Array, coef: Array, noise: Array) -> Array:
+    """The noise in each residual: that of the data, and that of computing y - Q coef."""
+    return 2 * noise + 8 * EPS * (np.abs(y) + (1 + math.sqrt(coef.dot(coef))))
+
+
+def is_slack(ordered_dual: Array, a: Array) -> NDArray[np.bool_]:
     """For each k: do the k smallest entries of the dual sum to more than the k smallest scores?
 
     Where they do, the k-th residual is tied with the next at every minimum.
