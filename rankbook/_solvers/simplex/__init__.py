@@ -4,7 +4,7 @@ For every alpha in [0, 1] at once, with ``Z = (1, X)``::
 
     maximise y'a   subject to   Z'a = (1 - alpha) Z'1,   0 <= a <= 1.
 
-Where many ``a`` attain the maximum, the one of least sum of squares is taken.
+Where many `a` attain the maximum, the one of least sum of squares is taken.
 """
 
 from ._path import Path
@@ -18,24 +18,23 @@ __all__ = ["Path", "solve_path"]
 def solve_path(y: Floats, X: Floats, *, rounding: Floats | float = 0.0) -> Path:
     """Solve the programme for ``X`` of shape (n, p), with ``(1, X)`` of full rank.
 
-    ``rounding`` is the error already in ``y``, for all rows or for each: rows that
+    `rounding` is the error already in `y`, for all rows or for each: rows that
     are on one plane to within it count as tied.
     """
     problem = Problem(y, X, rounding)
     walk = Walk(problem)
     k = X.shape[1] + 1
-    longest = 4 * problem.size if problem.size <= 200 else 256
-    limit = longest = min(longest, 8 + 2**20 // k**2)
+    limit = longest = min(2 * problem.size, 256, 8 + 2**20 // k**2)
     rest = patience = 0  # steps to take before the next stride, after one that failed
     while not walk.finished:
         if rest <= 0 and len(walk.tied) == k:
             walk.window.move_to(walk.plane, walk.tied)
-            taken = stride(walk, limit)
-            if taken == limit:
-                limit, patience = min(2 * limit, longest), 0
-                continue
-            limit = max(taken, limit // 2, 4)
+            taken, stuck = stride(walk, limit)
+            expected = taken + taken // 4 + 2 if taken == limit else max(taken, limit // 2)
+            limit = min(max(expected, 4), longest)
             rest = patience = min(2 * patience + 1, 32) if taken < 2 else 0
+            if taken >= 2 and not stuck:
+                continue
         walk.step()
         rest -= 1
     return walk.log.to_path(problem)

@@ -33,7 +33,7 @@ class Path:
         return self._by_observation(np.einsum("sl,sl->s", self.spell_z, over_spell))
 
     def scores_at(self, alphas: Floats) -> Floats:
-        """Return the scores at each of ``alphas``, one set to a row."""
+        """Return the scores at each of `alphas`, one set to a row."""
         totals = self._running_totals(np.diff(self.breakpoints))
         scores = np.empty((len(alphas), len(self.row_of)))
         for out, alpha in zip(scores, alphas, strict=True):
@@ -55,7 +55,7 @@ class Path:
         return before / 2 + after / 2
 
     def weighted(self, d: Floats) -> Floats:
-        """Return ``d' a(alpha)`` at every breakpoint, for each column of ``d``."""
+        """Return ``d' a(alpha)`` at every breakpoint, for each column of `d`."""
         moves = self.slopes * np.diff(self.breakpoints)[:, None]
         path = np.empty((len(self.breakpoints), d.shape[1]))
         for out, column in zip(path.T, d.T, strict=True):
@@ -91,7 +91,7 @@ class Log:
         self._count += len(lengths)
 
     def add_changes(self, rows: Indices, sides: Floats, after: Indices | int = 0) -> None:
-        """Record that ``rows`` take ``sides``, now or ``after`` more segments."""
+        """Record that `rows` take `sides`, now or `after` more segments."""
         self._changes.append((rows, sides, np.full(len(rows), self._count) + after))
 
     def to_path(self, problem: Problem) -> Path:

@@ -31,7 +31,7 @@ class Problem:
     cannot change a bit of the result. Columns are centred at a middle value, which
     keeps the digits that centring at the mean would lose to an outlier.
 
-    After the ``size`` real rows come p artificial ones, each of which holds one
+    After the `size` real rows come p artificial ones, each of which holds one
     slope at zero while it is in the basis. They serve to find the first vertex.
     """
 
@@ -56,17 +56,34 @@ class Problem:
         self.z[:size] = data[starts] - centre
         self.y = self.z[:, 0].copy()
         self.z[:size, 0] = 1.0
+        self.z_noise = np.append(0.0, EPS * np.abs(self.x_centre))
+        self._mixing = self._separate_columns(self.z[:size, 1:])
         self.z[size:, 1:] = np.eye(p)
         self.mean_row = self.weights @ self.z[:size] / self.n
 
         self.y_noise = ARITHMETIC * np.abs(self.y)
         given = np.broadcast_to(rounding, self.n)[order]
         self.y_noise[:size] += np.maximum.reduceat(given, starts)
-        self.z_noise = EPS * np.abs(centre)
-        self.z_noise[0] = 0.0
+
+    def _separate_columns(self, columns: Floats) -> Floats:
+        """Make nearly collinear `columns` orthogonal, in place; return the matrix that did it.
+
+        Other designs are left alone, so that integers stay integers.
+        """
+        p = columns.shape[1]
+        unit = columns / np.abs(columns).max(axis=0)
+        gram = unit.T @ unit
+        lengths = np.sqrt(gram.diagonal())
+        if p < 2 or np.linalg.eigvalsh(gram / lengths / lengths[:, None])[0] > 1e-4:
+            return np.eye(p)
+        mixing = np.linalg.inv(np.linalg.qr(columns, mode="r"))
+        noise = self.z_noise[1:] + 4 * EPS * np.median(np.abs(columns), axis=0)
+        self.z_noise[1:] = noise @ np.abs(mixing)
+        columns[:] = columns @ mixing
+        return mixing
 
     def tableau(self, basis: Indices, rows: Indices) -> Tableau:
-        """Express ``rows`` in ``basis``, and find their residuals from its plane.
+        """Express `rows` in `basis`, and find their residuals from its plane.
 
         A residual is formed from the coordinates, not from the plane's
         coefficients. A row with no coordinate on a gross outlier then keeps all
@@ -91,9 +108,9 @@ class Problem:
     def first_met(
         self, basis: Indices, slot: int, rows: Indices, gaps: Floats, speeds: Floats
     ) -> tuple[Indices, Floats]:
-        """Turn the plane about all of ``basis`` but ``slot`` until it meets a row.
+        """Turn the plane about all of `basis` but `slot` until it meets a row.
 
-        The residual of each of ``rows`` is ``gaps - t * speeds`` at time t. Return
+        The residual of each of `rows` is ``gaps - t * speeds`` at time t. Return
         the positions of all that are met first, and the plane then. The choice is
         checked from the new plane, where near ties are seen at their own scale.
         """
@@ -127,6 +144,7 @@ class Problem:
         return basis, np.flatnonzero(on_plane)
 
     def in_original_units(self, planes: Floats) -> Floats:
-        """Undo the centring in the intercepts of ``planes``, one to a row."""
+        """Turn `planes`, one to a row, into coefficients of the columns as they were given."""
+        planes[:, 1:] = planes[:, 1:] @ self._mixing.T
         planes[:, 0] += self.y_centre - planes[:, 1:] @ self.x_centre
         return planes

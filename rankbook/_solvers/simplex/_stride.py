@@ -19,8 +19,8 @@ MARGIN = 30.0  # a residual within this many times its error may be a tie
 SMALLEST_PIVOT = 1e-7  # a smaller one may be a zero in disguise
 
 
-def stride(walk: Walk, limit: int) -> int:
-    """Advance ``walk`` by at most ``limit`` pivots, and return how many."""
+def stride(walk: Walk, limit: int) -> tuple[int, bool]:
+    """Take at most `limit` pivots. Return how many, and whether the next needs `Walk.step`."""
     problem, rows = walk.problem, walk.window.rows
     k, m = len(walk.basis), len(rows)
     # A repeated row enters the programme as one row times its multiplicity.
@@ -33,7 +33,7 @@ def stride(walk: Walk, limit: int) -> int:
     tableau[k] = -(y * weights)[basis] @ tableau[:k]
     tableau[k, :m] += y * weights
     if (tableau[k, :m] * walk.side[rows] < 0).any():
-        return 0
+        return 0, True
 
     scores = walk.levels[np.searchsorted(walk.tied, walk.basis)].tolist()
     corners = np.empty((limit + 1, k + 1, k + 1))
@@ -48,10 +48,11 @@ def stride(walk: Walk, limit: int) -> int:
         )
         bases = _bases(basis, slots, entering)
         planes = -corners[: len(bases), k, :k]
-        sound = walk.window.holds(planes) & _clear_of_ties(walk, z, y, bases, planes)
-    count = len(lengths) if sound.all() else int(sound.argmin()) - 1
+        inside = _leading(walk.window.holds(planes))
+        sound = _leading(_clear_of_ties(walk, z, y, bases[:inside], planes[:inside]))
+    count = sound - 1
     if count <= 0:
-        return 0
+        return 0, True
 
     taken, slot = np.arange(count), np.array(slots[:count])
     rates = corners[:count, :k, k]
@@ -66,7 +67,12 @@ def stride(walk: Walk, limit: int) -> int:
     distinct, latest = np.unique(changed[::-1], return_index=True)
     walk.side[distinct] = sides[::-1][latest]
     walk.jump(rows[bases[count]], np.array(all_scores[count]), planes[count])
-    return count
+    return count, sound < inside or count == len(lengths) < limit
+
+
+def _leading(flags: np.ndarray) -> int:
+    """Count the true values before the first false one."""
+    return len(flags) if flags.all() else int(flags.argmin())
 
 
 def _pivot(
@@ -77,10 +83,10 @@ def _pivot(
     time_left: float,
     still: float,
 ) -> tuple[list[float], list[int], list[int], list[list[float]]]:
-    """Pivot until ``corners`` is full or the last segment is reached.
+    """Pivot until `corners` is full or the last segment is reached.
 
     The tableau has a column for each row of the window: its coordinates in the
-    basis, then its residual. Its last columns, saved in ``corners`` at each vertex,
+    basis, then its residual. Its last columns, saved in `corners` at each vertex,
     come to hold the basis's inverse, minus the plane, and the scores' rates.
     """
     k = len(basis)

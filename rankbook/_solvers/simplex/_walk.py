@@ -3,7 +3,7 @@
 Where the dual has many solutions we follow the one of least sum of squares. Its
 optimality conditions give every row on the plane a *level* ``z_i' lambda``, and the
 row's score is its level cut off at 0 and 1. A row is *free* while it is not cut off.
-Between changes of the free set, ``lambda`` is linear in alpha. With just p + 1 rows on
+Between changes of the free set, `lambda` is linear in alpha. With just p + 1 rows on
 the plane all are free, and a step is an ordinary pivot of the dual simplex method.
 
 Time runs from 0 to n: it is ``n * alpha``.

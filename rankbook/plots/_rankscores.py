@@ -1,0 +1,141 @@
+"""Pictures of the regression rank-score process; see chapter 5."""
+
+from collections.abc import Hashable, Iterable
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from rankbook._input.options import choose, unknown
+from rankbook._messages import require_memory
+from rankbook.rankscores import RankScoreProcess
+
+_MOST_BANDS = 40
+
+
+def rank_score_functions(
+    process: RankScoreProcess,
+    *,
+    observations: Iterable[Hashable] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    r"""Draw each observation's :math:`\hat a_i(\alpha)` in a band of its own; see chapter 5.
+
+    A band is full where the observation lies above the :math:`\alpha` quantile plane and empty
+    where it lies below. The shaded area is the Wilcoxon score plus one half, and the bands are
+    stacked in its order.
+
+    Parameters
+    ----------
+    process : RankScoreProcess
+        From :func:`rankbook.regression_rank_scores`.
+    observations : sequence, optional
+        Index labels if the data were pandas objects; otherwise positions among the rows used,
+        from 0. The default is all of them, or 40 evenly spaced in rank if there are more.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The axes are returned.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import rankbook as rb
+    >>> process = rb.regression_rank_scores([1, 4, 2, 7, 5], [0, 1, 2, 3, 4])
+    >>> ax = rb.plots.rank_score_functions(process, observations=[3, 2])
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['2', '3']
+    >>> plt.close(ax.figure)
+    """
+    _require_process(process)
+    n, index = process.nobs, process._design.index
+    labels = pd.RangeIndex(n) if index is None else index
+    rows = np.argsort(process._scores("wilcoxon"), kind="stable")
+    if observations is None:
+        rows = rows[np.linspace(0, n - 1, min(n, _MOST_BANDS)).round().astype(int)]
+    else:
+        rows = rows[_chosen(labels, observations)[rows]]
+    require_memory(n * len(rows), "The rank-score functions", "Choose fewer observations.")
+    functions = process._weighted_path(np.equal.outer(np.arange(n), rows).astype(float)).T
+
+    ax = ax or plt.subplots(figsize=(6.4, 1.0 + 0.16 * max(len(rows), 8)))[1]
+    for level, values in enumerate(functions):
+        top = level + 0.8 * values.clip(0, 1)
+        ax.fill_between(process.breakpoints, level, top, color="C0", alpha=0.35, linewidth=0)
+        ax.plot(process.breakpoints, top, color="C0", linewidth=0.9)
+    ax.set_yticks(np.arange(len(rows)) + 0.4, [str(label) for label in labels[rows]])
+    ax.tick_params(axis="y", length=0, labelsize="small")
+    shown = "" if len(rows) == n else f" ({len(rows)} of {n})"
+    ax.set(xlim=(0, 1), ylim=(-0.3, len(rows)), xlabel=r"$\alpha$", ylabel=f"observation{shown}")
+    return ax
+
+
+def coefficient_path(
+    process: RankScoreProcess,
+    *,
+    coefficients: str | Iterable[str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    r"""Draw coefficients of :math:`\hat\beta(\alpha)` against :math:`\alpha`; see chapter 5.
+
+    If the errors have one law at every :math:`x`, the path of a slope is level, up to noise.
+
+    Parameters
+    ----------
+    process : RankScoreProcess
+        From :func:`rankbook.regression_rank_scores`.
+    coefficients : str or sequence of str, optional
+        Names of parameters. The default is every slope, or the intercept if there is none.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The axes are returned.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import rankbook as rb
+    >>> process = rb.regression_rank_scores("food_exp ~ income", rb.datasets.load("engel"))
+    >>> ax = rb.plots.coefficient_path(process)
+    >>> ax.get_ylabel()
+    'coefficient of income'
+    >>> plt.close(ax.figure)
+    """
+    _require_process(process)
+    estimated = [process._design.names[k] for k in process._design.kept]
+    if coefficients is None:
+        coefficients = estimated[1:] or estimated
+    wanted = [choose(name, estimated, "coefficient") for name in _as_list(coefficients)]
+    if not wanted:
+        raise ValueError("coefficients is empty; name at least one, or leave it out.")
+
+    ax = ax or plt.subplots()[1]
+    for name in wanted:
+        values = process._path.planes[:, estimated.index(name)]
+        ax.step(process.breakpoints, np.append(values, values[-1]), where="post", label=name)
+    if len(wanted) > 1:
+        ax.legend()
+    label = "coefficient" if len(wanted) > 1 else f"coefficient of {wanted[0]}"
+    ax.set(xlim=(0, 1), xlabel=r"$\alpha$", ylabel=label)
+    return ax
+
+
+def _require_process(process: object) -> None:
+    if not isinstance(process, RankScoreProcess):
+        raise TypeError(
+            "process must be the result of regression_rank_scores(y, X), "
+            f"not a {type(process).__name__}."
+        )
+
+
+def _as_list(values: object) -> list:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def _chosen(labels: pd.Index, observations: Iterable[Hashable]) -> np.ndarray:
+    wanted = _as_list(observations)
+    if not wanted:
+        raise ValueError("observations is empty; name at least one, or leave it out.")
+    for label in wanted:
+        if label not in labels:
+            raise ValueError(unknown(label, labels, "observation"))
+    return labels.isin(wanted)
