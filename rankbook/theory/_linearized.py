@@ -9,10 +9,10 @@ from rankbook._input.columns import Array
 from rankbook._input.options import as_distribution, choose
 from rankbook._scale import Spread, as_scale
 from rankbook._solvers.laws import Law
-from rankbook._solvers.quadrature import stieltjes
+from rankbook._solvers.quadrature import ACCURACY, stieltjes
 from rankbook.scores import Score, as_score, from_distribution
 from rankbook.scores._numerical import reported
-from rankbook.theory._integrals import gamma, information, tau
+from rankbook.theory._integrals import gamma, information
 
 # Probabilities at which symmetry is checked; none is a round number, where a score might jump.
 _TAILS = 0.5 * (np.arange(1, 50) / 50.3) ** 2
@@ -128,7 +128,12 @@ def _start_integrals(initial: Any, F: Any, G: Any, signed: bool) -> tuple[float,
     mirrored = initial(_TAILS) + initial(1 - _TAILS) - 2 * initial.mean
     if signed and np.abs(mirrored).max() > 1e-6 * initial.variance**0.5:
         raise ValueError(f"Signed ranks need a symmetric initial score, not {initial.name}.")
-    K_SG = initial.variance**0.5 / tau(initial, G)  # tau refuses a gamma that is not positive
+    K_SG = gamma(initial, G)
+    if K_SG * (G.ppf(0.75) - G.ppf(0.25)) <= ACCURACY * initial.variance**0.5:
+        raise ValueError(
+            f"The initial estimate does not converge at the rate of root n: gamma({initial.name}, "
+            f"{Law(G).name}) is not positive. Medians need a positive density at the median."
+        )
     return initial.variance, K_SG, gamma(initial, F)
 
 
