@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,7 +37,8 @@ def rank_score_interval(
 
     .. math:: \{t : |d'\hat b(t)| \le z_{1-\alpha/2}\, A(\varphi)\, \|d\|\}.
 
-    Its ends are jumps of that function, found to rounding error without interpolation.
+    Its ends are jumps of that function, found to rounding error without interpolation. That
+    takes some tens of rank-score processes, each costing as much as one test.
 
     Parameters
     ----------
@@ -104,28 +104,33 @@ def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float
     length = float(np.linalg.norm(d))
     level = critical * np.sqrt(score.variance) * length
 
-    @lru_cache(maxsize=2)
     def scores_at(t: float) -> Array:
         shifted = replace(reduced, y=full.yc - t * x, y_noise=full.rounding(t * unit))
         return _process(shifted)._scores(score) - score.mean
 
     slopes = least_squares(full, full.yc)
-    start, step = slopes[j], (1 + critical) * np.std(full.residuals(slopes)) / length
-    # Whether the interval holds 0, or has any length, must not be left to rounding error.
-    noise = 1e-12 * np.median(np.abs(full.yc[full.yc != 0])) / np.std(d)
+    resolution = 1e-12 * float(np.median(np.abs(full.yc[full.yc != 0])) / np.std(d))
+    step = (1 + critical) * float(np.std(full.residuals(slopes))) / length
 
-    def end(side: int) -> float:
-        # Far out on this side the errors no longer count, and the scores are those of -side * x.
-        far = replace(reduced, y=-side * x, y_noise=4 * np.spacing(np.abs(full.X[:, j])))
-        if -side * d @ _process(far)._scores(score) <= level * (1 + 1e-9):
-            return side * np.inf
-        mirrored = last_above(
-            lambda t: scores_at(-side * t), full.yc, -side * d, level, -side * start, step
+    def lower_end(sign: int) -> float:
+        """Return the lower end for the slope of ``sign * x``."""
+        # As t falls without limit the errors cease to count, and the scores become those of x.
+        far = replace(reduced, y=sign * x, y_noise=4 * np.spacing(np.abs(full.X[:, j])))
+        if sign * d @ _process(far)._scores(score) <= level * (1 + 1e-9):
+            return -np.inf
+        return last_above(
+            lambda t: scores_at(sign * t),
+            full.yc,
+            sign * d,
+            level,
+            start=float(sign * slopes[j]),
+            step=step + resolution,
+            resolution=resolution,
         )
-        return 0.0 if abs(mirrored) <= noise else float(-side * mirrored)
 
-    lower, upper = end(-1), end(+1)
-    if upper - lower <= noise:
+    # Whether the interval holds 0, or has any length, must not be left to rounding error.
+    lower, upper = (0.0 if abs(t) <= 4 * resolution else t for t in (lower_end(1), -lower_end(-1)))
+    if upper - lower <= 4 * resolution:
         warn(
             "The interval is a single point: so many residuals tie there that the test rejects "
             "every other value. If the response was rounded, this overstates the precision."

@@ -93,3 +93,14 @@ def test_only_one_slope_is_taken(sample, coefficient):
 def test_a_redescending_score_is_refused(sample):
     with pytest.raises(ValueError, match="need not form an interval"):
         rank_score_interval(*sample, "x1", score=rb.scores.from_distribution("cauchy"))
+
+
+def test_the_ends_stay_sharp_when_the_steps_are_tiny():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(1000, 3)), rng.standard_t(3, size=1000)
+    lower, upper = rank_score_interval(y, X, "x3")
+    accepted = [
+        rb.rank_score_test(y, X, ([0, 0, 0, 1], t)).pvalue > 0.05
+        for t in (lower - 1e-10, lower + 1e-10, upper - 1e-10, upper + 1e-10)
+    ]
+    assert accepted == [False, True, True, False]
