@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rankbook._solvers.quadrature import Array, Integral, Rule, differential, integrate, stieltjes
+from rankbook._solvers.tails import with_accurate_tails
 
 DEPTH = 46  # shells reach a tail probability of 2**-DEPTH at the first attempt
 MAX_DEPTH = 400
@@ -32,8 +33,13 @@ class Law:
         family = frozen.dist
         names = (family.shapes or "").replace(",", " ").split()
         given = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+        if any(np.ndim(value) for value in given.values()):
+            raise ValueError(
+                f"Each parameter of the distribution {family.name} must be one number."
+            )
         self.scale = float(given.get("scale", 1.0))
-        self.standard = family(*(given[name] for name in names))
+        with _quietly():
+            self.standard = with_accurate_tails(family(*(given[name] for name in names)))
         shown = [f"{float(given[name]):g}" for name in names]
         shown += [f"scale={self.scale:g}"] * (self.scale != 1)
         self.name = f"{family.name}({', '.join(shown)})"
@@ -67,14 +73,15 @@ class Law:
         inverse, tail = (law.isf, law.sf) if upper else (law.ppf, law.cdf)
         end = law.support()[int(upper)]
         points = [np.atleast_1d(law.ppf(0.5))]
-        for start in range(2, depth + 1, 15):
-            v = 0.5 ** np.arange(start, min(start + 15, depth + 1))
+        for start in range(2, depth + 1, DEPTH):
+            v = 0.5 ** np.arange(start, min(start + DEPTH, depth + 1))
             try:
                 x = inverse(v)
                 good = (np.abs(tail(x) / v - 1) < 1e-2) & (np.abs(x) < 1e150)
             except (ValueError, RuntimeError, OverflowError):  # scipy's root search gave up
                 break
             good &= np.abs(x - end) > np.maximum(4096 * np.spacing(np.abs(x)), 1e-150)
+            good &= (self.density(x) > 0) & (v >= getattr(law, "reach", (0, 0))[int(upper)])
             points.append(x[np.logical_and.accumulate(good)])
             if not good.all():
                 break

@@ -20,6 +20,7 @@ Rule = Callable[[Array], Array]
 
 ACCURACY = 1e-8  # what callers promise, relative to the integral of the absolute value
 _USELESS = 1e-4  # with a larger error than this we cannot even say that the integral exists
+_UNPREDICTABLE = 1e4  # the error, in last terms, of a series whose sum we cannot foresee
 _PANEL_TOLERANCE = 1e-13
 _MAX_PANELS = 5_000
 _MAX_SPLITS = 120
@@ -103,13 +104,13 @@ def _between(rule: Rule, edges: Array) -> tuple[Array, Array]:
     return values, np.sqrt(squared_errors)
 
 
-def _remainder(terms: Array) -> tuple[float, float]:
+def remainder(terms: Array) -> tuple[float, float]:
     """Return the sum of the terms that would follow these, and its error (Wynn's epsilon)."""
     if terms.size < 8:
         return 0.0, float(np.abs(terms[-1:]).sum()) if terms.size else np.inf
     last, earlier = np.abs(terms[-3:]).sum(), np.abs(terms[-7:-4]).sum()
     if last >= 0.999 * earlier:  # extrapolation would give a growing series a finite "sum"
-        return 0.0, float(1e4 * last)
+        return 0.0, float(_UNPREDICTABLE * last)
     best = (0.0, float(last / (1 - (last / earlier) ** 0.25)))
     sums = -np.cumsum(np.append(terms[-32:], 0.0)[::-1])[::-1]  # partial sums, less the last
     before, column = np.zeros(sums.size + 1), sums
@@ -120,6 +121,8 @@ def _remainder(terms: Array) -> tuple[float, float]:
             errors = np.nan_to_num(steps[:-2] + steps[1:-1] + steps[2:], nan=np.inf, posinf=np.inf)
             if errors.min() < best[1]:
                 best = float(column[3 + errors.argmin()]), float(errors.min())
+    if last > 0.8 * earlier and best[1] > 0.01 * last:  # slow and not geometric, like 1/k
+        return 0.0, float(_UNPREDICTABLE * last)
     return best
 
 
@@ -145,8 +148,8 @@ def integrate(rule: Rule, runs: Sequence[Array], breaks: ArrayLike = ()) -> Inte
                 np.bincount(shell, column)[outwards] for column in (values, np.abs(values), errors)
             )
             usable = np.logical_and.accumulate(np.isfinite(terms + errors))
-            remainder, remainder_error = _remainder(terms[usable])
-        value += terms[usable].sum() + remainder
-        error += errors[usable].sum() + remainder_error
-        size += sizes[usable].sum() + abs(remainder)
+            beyond, beyond_error = remainder(terms[usable])
+        value += terms[usable].sum() + beyond
+        error += errors[usable].sum() + beyond_error
+        size += sizes[usable].sum() + abs(beyond)
     return Integral(float(value), float(error), float(size))

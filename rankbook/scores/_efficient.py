@@ -52,7 +52,7 @@ class Multiple(Score):
         return self._factor * self._score._integral(u)
 
 
-def fisher_information(law: Law) -> float:
+def _fisher_information(law: Law) -> float:
     """Return the Fisher information for location of the standard form of a law."""
     information = law.fisher_information()
     if not information.exists:
@@ -67,7 +67,7 @@ class Efficient(Score):
     """The efficient score of any standard law, from a polynomial copy of its log density."""
 
     def __init__(self, law: Law) -> None:
-        self.name, self._law, self.variance = law.name, law.standard, fisher_information(law)
+        self.name, self._law, self.variance = law.name, law.standard, _fisher_information(law)
         lower, upper = law.run(upper=False), law.run(upper=True)
         self._reach = (lower.size, upper.size)
         edges = np.unique(np.concatenate([*law.runs(), self._law.ppf([3 / 8, 5 / 8])]))
@@ -75,6 +75,13 @@ class Efficient(Score):
             self._slope = approximate(self._log_density, edges, 1.0).derivative()
         except RoughFunctionError:
             raise ValueError(f"The density of {law.name} is too rough to differentiate.") from None
+        density = law.density(np.union1d(self._slope.edges, lower[0]))
+        around = np.minimum(*(np.maximum.accumulate(density[::s])[::s] for s in (1, -1)))
+        if (density < 1e-9 * around).any():
+            raise ValueError(
+                f"The density of {law.name} falls to zero inside its support, so its efficient "
+                "score is unbounded inside (0, 1). Such scores are not supported."
+            )
         self._curvature = self._slope.derivative()
 
         spread = float(np.sqrt(self.variance))
@@ -118,6 +125,15 @@ _CLOSED_FORMS = {
     type(stats.cauchy): ("cauchy", Cauchy(), 1),
     type(stats.gumbel_l): ("gumbel_l", logrank(), 1),
 }
+
+
+def fisher_information(F: Any) -> float:
+    """Return the Fisher information for location, without building a numerical score."""
+    frozen = as_distribution(F)
+    if type(frozen.dist) in _CLOSED_FORMS:
+        return from_distribution(frozen).variance
+    law = Law(frozen)
+    return _fisher_information(law) / law.scale**2
 
 
 def from_distribution(F: Any) -> Score:

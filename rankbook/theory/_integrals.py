@@ -9,6 +9,7 @@ from rankbook._messages import warn
 from rankbook._solvers.laws import Law
 from rankbook._solvers.quadrature import Array, stieltjes
 from rankbook.scores import Score, as_score, from_distribution
+from rankbook.scores._efficient import fisher_information
 from rankbook.scores._numerical import reported
 
 
@@ -106,8 +107,7 @@ def information(F: Any, G: Any = None) -> float:
     >>> theory.information("cauchy"), round(theory.information("normal", "logistic"), 8)
     (0.5, 0.56418958)
     """
-    score = from_distribution(F)
-    return score.variance if G is None else gamma(score, G)
+    return fisher_information(F) if G is None else gamma(from_distribution(F), G)
 
 
 def tau(score: Score | str, G: Any) -> float:
@@ -168,7 +168,7 @@ def efficiency(score: Score | str, G: Any) -> float:
     0.9549
     """
     score, law = as_score(score), Law(as_distribution(G))
-    slope, variance = gamma(score, law.standard), law.variance()
+    slope, variance = gamma(score, G) * law.scale, law.variance()
     if not variance.exists:
         warn(f"The variance of {law.name} diverges, so the efficiency is infinite.")
         return np.inf

@@ -1,0 +1,192 @@
+"""Definite integrals: by sympy within a time limit, and otherwise to many digits by mpmath."""
+
+import inspect
+import sys
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from types import FrameType
+from typing import Any, NamedTuple
+
+import mpmath
+import sympy as sp
+
+from rankbook._solvers.quadrature import DivergentIntegralError
+
+x = sp.Symbol("x", real=True)
+u = sp.Symbol("u", positive=True)
+
+DIGITS = 30
+SYMPY_SECONDS = 5.0  # processor time for one attempt at a closed form
+MPMATH_SECONDS = 60.0
+
+
+class _OutOfTime(BaseException):
+    """Not an Exception, so that no handler inside sympy swallows it."""
+
+
+def within(seconds: float, compute: Callable[[], Any]) -> Any:
+    """Return ``compute()``, or None if it takes too long or sympy cannot do it.
+
+    A trace function watches the clock, since unlike a signal it works in any thread and on Windows.
+    """
+    deadline, calls = time.thread_time() + seconds, 0
+
+    def watch(frame: FrameType, event: str, arg: object) -> None:
+        nonlocal calls
+        calls += 1
+        if calls % 256 or time.thread_time() < deadline:
+            return
+        # An exception raised in a generator that is being closed would be ignored.
+        ours = frame.f_globals.get("__name__", "").startswith(("sympy", "mpmath"))
+        if ours and not frame.f_code.co_flags & inspect.CO_GENERATOR:
+            raise _OutOfTime
+        calls -= 1
+
+    previous, precision = sys.gettrace(), mpmath.mp.prec
+    sys.settrace(watch)
+    try:
+        return compute()
+    except (_OutOfTime, NotImplementedError, RecursionError, sp.PolynomialError, sp.PoleError):
+        return None
+    finally:
+        sys.settrace(previous)
+        mpmath.mp.prec = precision
+
+
+class Numerical(sp.Function):
+    """The base of functions that have no formula, only a numerical implementation ``_imp_``."""
+
+    def _eval_evalf(self, prec: int) -> Any:
+        if not self.args[0].is_number:
+            return None
+        with mpmath.workprec(prec + 20):
+            return sp.Float(self._imp_(self.args[0]._to_mpmath(prec + 20)), precision=prec)
+
+
+def numerical_function(implementation: Callable[[Any], Any]) -> Any:
+    """Wrap a function of one mpmath number so that it can stand in an expression."""
+    name = f"numerical_{id(implementation)}"
+    return type(name, (Numerical,), {"_imp_": staticmethod(implementation)})
+
+
+class Term(NamedTuple):
+    """The integral of ``integrand`` over ``variable`` from ``lo`` to ``hi``."""
+
+    integrand: Any
+    variable: Any
+    lo: Any
+    hi: Any
+
+
+def over_u(integrand: Any, lo: Any, hi: Any) -> Term:
+    """Return an integral over u; one with a normal quantile in it goes over x, with u = Phi(x)."""
+    if not integrand.has(sp.erfinv):
+        if integrand.has(sp.log(1 - u)):  # sympy would take it through the logarithm of u - 1
+            return Term(integrand.subs(u, 1 - u), u, 1 - hi, 1 - lo)
+        return Term(integrand, u, lo, hi)
+    cdf = (1 + sp.erf(x / sp.sqrt(2))) / 2
+    integrand = integrand.subs(u, cdf).replace(sp.erfinv, lambda a: sp.erfinv(sp.expand(a)))
+    ends = (sp.sqrt(2) * sp.erfinv(2 * end - 1) for end in (lo, hi))
+    return Term(integrand * cdf.diff(x), x, *ends)
+
+
+def to_mpmath(number: Any) -> Any:
+    """Return a real sympy number, which may be infinite, at the working precision."""
+    return mpmath.mpf(float(number) if number.is_infinite else sp.N(number, mpmath.mp.dps + 10))
+
+
+def quadrature(term: Term, digits: int) -> Any:
+    """Integrate by tanh-sinh quadrature, evaluating with twice the digits against cancellation."""
+    function = sp.lambdify(term.variable, term.integrand, "mpmath")
+    deadline = time.thread_time() + MPMATH_SECONDS / 2
+
+    def guarded(point: Any) -> Any:
+        if time.thread_time() > deadline:
+            raise TimeoutError(
+                "sympy found no closed form, and high-precision quadrature is too slow here. "
+                "rankbook.theory computes the same integrals in double precision."
+            )
+        with mpmath.workdps(2 * digits + 10):
+            try:
+                value = mpmath.re(function(point))
+            except (ZeroDivisionError, OverflowError):
+                return 0
+        return value if mpmath.isfinite(value) else 0  # a node that has rounded to an end
+
+    with mpmath.workdps(digits):
+        lo, hi = to_mpmath(term.lo), to_mpmath(term.hi)
+        # Far out, a doubly exponential tail is nothing, and takes for ever to evaluate.
+        if any(inner.args[0].has(sp.exp) for inner in term.integrand.atoms(sp.exp)):
+            lo, hi = max(lo, -2000), min(hi, 2000)
+        inside = [point for point in (-8, 0, 8) if lo < point < hi]
+        return mpmath.quad(guarded, [lo, *inside, hi])
+
+
+def _many_digits(term: Term) -> Any:
+    """Return the digits on which two precisions agree; for a divergent integral they do not."""
+    coarse, fine = quadrature(term, DIGITS + 2), quadrature(term, DIGITS + 10)
+    with mpmath.workdps(DIGITS + 10):
+        if abs(fine) < 10.0**-DIGITS:
+            return sp.Float(0, DIGITS)
+        digits = int(-mpmath.log10(abs(coarse / fine - 1) + 10.0 ** -(DIGITS + 1)))
+    return sp.Float(fine, min(digits, DIGITS)) if digits >= 8 else sp.nan
+
+
+def _hopeless(integrand: Any) -> bool:
+    """Tell whether this is a kind of integrand on which sympy only runs out of time."""
+    nested = any(f.args[0].has(sp.erf) for f in integrand.atoms(sp.sin, sp.cos, sp.tan, sp.log))
+    return bool(nested or integrand.has(Numerical, sp.erfinv))
+
+
+@lru_cache(maxsize=1024)
+def closed_form(term: Term) -> Any:
+    """Return sympy's value, or None if it finds none or quadrature contradicts it."""
+    if term.integrand == 0:
+        return sp.S.Zero
+    if _hopeless(term.integrand):
+        return None
+    value = within(SYMPY_SECONDS, lambda: sp.integrate(term.integrand, term[1:]))
+    if value is None or value.has(sp.Integral, sp.Limit, sp.AccumBounds, sp.nan):
+        return None
+    if value.free_symbols or sp.Tuple(*term).free_symbols - {term.variable}:
+        return value
+    if value.is_finite and abs(complex(value) - quadrature(term, 10)) <= 1e-6 * (1 + abs(value)):
+        return value
+    check = _many_digits(term)
+    if check is sp.nan:
+        return value
+    return value if value.is_finite and abs(value - check) <= 1e-7 * abs(check) else None
+
+
+@lru_cache(maxsize=1024)
+def _approximate(term: Term) -> Any:
+    if sp.Tuple(*term).free_symbols - {term.variable}:
+        raise ValueError(
+            "sympy found no closed form, and quadrature needs numbers: substitute values for the "
+            "parameters."
+        )
+    return _many_digits(term)
+
+
+def total(terms: list[Term], what: str, constant: Any = 0) -> Any:
+    """Return a constant plus some integrals: exact if all have closed forms, else a Float."""
+    values = [sp.sympify(constant)]
+    for term in terms:
+        value = closed_form(term)
+        values.append(_approximate(term) if value is None else value)
+    plain = (value for value in values if not value.has(sp.Piecewise))  # Piecewise has conditions
+    if any(value.has(sp.oo, -sp.oo, sp.zoo, sp.nan) for value in plain):
+        raise DivergentIntegralError(
+            f"The integral for {what} diverges, or converges too slowly to be computed."
+        )
+    return tidy(sp.Add(*values))
+
+
+def tidy(value: Any) -> Any:
+    """Simplify an exact value, and give an inexact one the precision of its weakest part."""
+    if value.has(sp.Float, Numerical):
+        bits = [number._prec for number in value.atoms(sp.Float)]
+        return sp.N(value, min([DIGITS, *map(mpmath.libmp.prec_to_dps, bits)]))
+    simpler = within(SYMPY_SECONDS, lambda: sp.simplify(value))
+    return value if simpler is None else simpler

@@ -1,0 +1,169 @@
+"""The public functions: names and Lambdas in, sympy expressions out."""
+
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from rankbook._input.options import choose
+from rankbook._messages import warn
+from rankbook.scores import Score, as_score
+from rankbook.scores._shaped import Quantile, Winsorized
+from rankbook.symbolic import _forms
+from rankbook.symbolic._calculus import Numerical, u, x
+from rankbook.symbolic._density import Density
+from rankbook.symbolic._pieces import Piece, split
+
+_DENSITIES = {
+    "normal": sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),
+    "logistic": sp.exp(-x) / (1 + sp.exp(-x)) ** 2,
+    "laplace": sp.exp(-sp.Abs(x)) / 2,
+    "cauchy": 1 / (sp.pi * (1 + x**2)),
+}
+_SCORES = {
+    "wilcoxon": u - sp.S.Half,
+    "normal": sp.sqrt(2) * sp.erfinv(2 * u - 1),
+    "logrank": -sp.log(1 - u) - 1,
+}
+_law = lru_cache(maxsize=64)(Density)
+
+
+def _as_lambda(score: Any) -> Any:
+    if isinstance(score, sp.Lambda):
+        return score
+    if isinstance(score, str | Score):
+        score = as_score(score)
+        if isinstance(score, Quantile):
+            alpha = sp.Rational(str(score._alpha))
+            return sp.Lambda(u, alpha - sp.Heaviside(alpha - u))
+        if isinstance(score, Winsorized):
+            lo, hi = sp.Rational(str(score._lo)), sp.Rational(str(score._hi))
+            return sp.Lambda(u, sp.Piecewise((lo, u < lo), (u, u < hi), (hi, True)) - sp.S.Half)
+        if score.name in _SCORES and score == as_score(score.name):
+            return sp.Lambda(u, _SCORES[score.name])
+    raise TypeError(f"There is no formula for {score!r}: give a name, or sympy.Lambda(u, formula).")
+
+
+@lru_cache(maxsize=64)
+def _score(function: Any) -> list[Piece]:
+    return split(function, u, sp.S.Zero, sp.S.One)
+
+
+def _announced(value: Any, what: str) -> Any:
+    if isinstance(value, sp.Float):
+        digits = mpmath.libmp.prec_to_dps(value._prec)
+        warn(f"sympy found no closed form for {what}; the value is numerical, to {digits} digits.")
+    return value
+
+
+def density(F: Any) -> Any:
+    """Return the density of a named law as a ``sympy.Lambda``; a Lambda is returned as it is.
+
+    Parameters
+    ----------
+    F : {"normal", "logistic", "laplace", "cauchy"} or sympy.Lambda
+
+    Examples
+    --------
+    >>> from rankbook import symbolic
+    >>> symbolic.density("cauchy")
+    Lambda(x, 1/(pi*(x**2 + 1)))
+    """
+    if isinstance(F, sp.Lambda):
+        return F
+    if not isinstance(F, str):
+        raise TypeError(f"Give the name of a law, or sympy.Lambda(x, density), not {F!r}.")
+    return sp.Lambda(x, _DENSITIES[choose(F, _DENSITIES, "distribution")])
+
+
+def efficient_score(F: Any) -> Any:
+    r"""Derive :math:`\varphi_F = -(f'/f) \circ F^{-1}` from the density (chapter 1).
+
+    Parameters
+    ----------
+    F : str or sympy.Lambda
+
+    Returns
+    -------
+    sympy.Lambda
+
+    Raises
+    ------
+    ValueError
+        If the Fisher information diverges, or sympy cannot invert the distribution function.
+
+    Examples
+    --------
+    >>> from rankbook import symbolic
+    >>> symbolic.efficient_score("logistic")
+    Lambda(u, 2*u - 1)
+    """
+    law = _law(density(F))
+    _forms.fisher_information(law)
+    if any(piece.value.has(Numerical) for piece in law.score):
+        raise ValueError(
+            "sympy found no closed form for the quantile function; "
+            "rankbook.scores.from_distribution computes the score numerically."
+        )
+    branches = [(piece.value, u < piece.hi) for piece in law.score[:-1]]
+    return sp.Lambda(u, sp.Piecewise(*branches, (law.score[-1].value, True)))
+
+
+def score_variance(score: Any) -> Any:
+    r"""Derive :math:`A^2(\varphi) = \int_0^1 (\varphi - \bar\varphi)^2` (chapter 1).
+
+    Parameters
+    ----------
+    score : str, Score or sympy.Lambda
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from rankbook import symbolic
+    >>> u = sp.Symbol("u")
+    >>> symbolic.score_variance("wilcoxon"), symbolic.score_variance(sp.Lambda(u, u**2))
+    (1/12, 4/45)
+    """
+    return _announced(_forms.variance(_score(_as_lambda(score))), "the variance of the score")
+
+
+def gamma(score: Any, G: Any) -> Any:
+    r"""Derive :math:`\gamma(\varphi, G) = \int g \, d\varphi(G)` (chapter 1).
+
+    Parameters
+    ----------
+    score : str, Score or sympy.Lambda
+    G : str or sympy.Lambda
+
+    Examples
+    --------
+    >>> from rankbook import symbolic
+    >>> symbolic.gamma("wilcoxon", "normal")
+    1/(2*sqrt(pi))
+    """
+    return _announced(_forms.gamma(_score(_as_lambda(score)), _law(density(G))), "gamma")
+
+
+def information(F: Any, G: Any = None) -> Any:
+    r"""Derive :math:`K_{FG} = \int_0^1 \varphi_F \varphi_G`, or :math:`K_{FF}` (chapter 1).
+
+    Parameters
+    ----------
+    F : str or sympy.Lambda
+        The reference law, which must have finite Fisher information.
+    G : str or sympy.Lambda, optional
+        The law of the errors; by default `F`.
+
+    Examples
+    --------
+    >>> from rankbook import symbolic
+    >>> symbolic.information("logistic"), symbolic.information("normal", "logistic")
+    (1/3, 1/sqrt(pi))
+    """
+    reference = _law(density(F))
+    errors = reference if G is None else _law(density(G))
+    value = _forms.fisher_information(reference)
+    if errors is not reference:
+        value = _forms.gamma(reference.score, errors)
+    return _announced(value, "the information")
