@@ -1,0 +1,46 @@
+title: Rank-Based Inference in Linear Models
+author: The rankbook developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, rankbook, tests, "**.ipynb_checkpoints"]
+
+execute:
+  # Never cached: an output in the book always comes from the library as it is now.
+  execute_notebooks: force
+  allow_errors: false
+  run_in_temp: true
+  stderr_output: error
+  timeout: 1800
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  config:
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_google_docstring: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    default_role: code
+    nb_execution_show_tb: true
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst

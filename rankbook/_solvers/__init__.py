@@ -1,0 +1,1 @@
+"""Solvers: plain arrays in and out, with no knowledge of models, labels or scores."""
