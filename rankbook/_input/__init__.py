@@ -1,0 +1,1 @@
+"""The one path by which what a user brings becomes clean arrays."""

@@ -1,0 +1,151 @@
+"""Read ``(y, X)``: arrays, lists or pandas objects, with factors coded as dummies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankbook._input.columns import (
+    Array,
+    Column,
+    as_array,
+    check_aligned,
+    complete_rows,
+    keep_rows,
+    read_column,
+    read_numeric,
+)
+from rankbook._input.frames import (
+    Table,
+    as_frame,
+    describe,
+    factor_levels,
+    read_new,
+    require_design_memory,
+    text_notes,
+)
+from rankbook._input.options import choose
+from rankbook._input.vectors import as_vector
+from rankbook._messages import listed
+
+
+@dataclass(frozen=True)
+class ColumnEncoder:
+    """The encoder for a model that was given as ``(y, X)``."""
+
+    given: list[str]
+    named: bool
+    constant: int | None = None
+    levels: dict[str, list[Any]] = field(default_factory=dict)
+    typical: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def variables(self) -> dict[str, list[str]]:
+        return {name: [name] for k, name in enumerate(self.given) if k != self.constant}
+
+    def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
+        used = list(self.variables)
+        if isinstance(new, pd.Series) and self.named and set(used) <= set(map(str, new.index)):
+            new = new.to_frame().T
+        if isinstance(new, pd.DataFrame | Mapping) and self.named or isinstance(new, Mapping):
+            frame = as_frame(new, "new")
+            index = frame.index
+        else:
+            index = new.index if isinstance(new, pd.Series | pd.DataFrame) else None
+            frame = self._by_position(as_array(new, "new"))
+            index = index if index is not None and len(index) == len(frame) else None
+        return _dummy_code(read_new(frame, used, self.levels), len(frame)), index
+
+    def _by_position(self, array: np.ndarray) -> pd.DataFrame:
+        used = list(self.variables)
+        if array.ndim == 1:
+            array = array[:, None] if len(used) <= 1 else array[None, :]
+        for names in (used, self.given):
+            if array.ndim == 2 and array.shape[1] == len(names):
+                return pd.DataFrame(array, columns=names)
+        raise ValueError(
+            f"new has shape {array.shape}, but the model has {len(used)} columns "
+            f"({listed(used)}). Pass a row of that length for each prediction."
+        )
+
+
+def read_table(y: Any, X: Any, missing: str) -> Table:
+    """Clean the response and the columns of X."""
+    choose(missing, ("drop", "raise"), "option for missing")
+    y = as_vector(y, "y")
+    X = _as_matrix(X, len(y))
+    index = check_aligned({"y": y, "X": X})
+    response = "y" if getattr(y, "name", None) is None else str(y.name)
+    named = isinstance(X, pd.DataFrame)
+    given = list(X.columns) if named else [f"x{k + 1}" for k in range(X.shape[1])]
+    n_given, y = len(y), read_numeric(y, "y" if response == "y" else f"y ({response!r})")
+    levels: dict[str, list[Any]] = {}
+    notes: list[str] = []
+    if n_given and not named and _is_finite(X) and _is_finite(y):
+        matrix = X.astype(float, order="C")
+    else:
+        raw = {name: X[name] if named else X[:, k] for k, name in enumerate(given)}
+        columns = {name: read_column(raw[name], f"Column {name!r}") for name in given}
+        notes = text_notes(raw, columns)
+        rows = complete_rows({"y": y, **describe(columns)}, missing)
+        columns = {name: keep_rows(column, rows) for name, column in columns.items()}
+        y, index = y[rows], None if index is None else index[rows]
+        levels = factor_levels(columns, len(y))
+        width = sum(len(levels.get(name, [0])) for name in given)
+        require_design_memory(len(y), width, levels)
+        matrix = _dummy_code(columns, len(y))
+    terms = {
+        name: [f"{name}[T.{level}]" for level in levels[name][1:]] if name in levels else [name]
+        for name in given
+    }
+    names = [name for columns_of_term in terms.values() for name in columns_of_term]
+    constant = None
+    if (k := _constant_column(matrix)) is not None:
+        constant, matrix = given.index(names[k]), np.delete(matrix, k, axis=1)
+        notes.append(f"The constant column {names[k]!r} of X is taken as the intercept.")
+        del terms[names.pop(k)]
+        if not named and not levels:  # number the other columns as statsmodels does
+            names = [f"x{j + 1}" for j in range(len(names))]
+            terms, given = {name: [name] for name in names}, [*names[:k], "const", *names[k:]]
+    typical = {name: levels[name][0] if name in levels else 0.0 for name in terms}
+    encoder = ColumnEncoder(given, named, constant, levels, typical)
+    return Table(y, matrix, names, terms, response, index, n_given - len(y), encoder, notes)
+
+
+def _as_matrix(X: Any, n: int) -> Any:
+    if X is None:
+        return np.empty((n, 0))
+    if isinstance(X, pd.Series):
+        X = X.to_frame("x1" if X.name is None else X.name)
+    if isinstance(X, pd.DataFrame | Mapping):
+        return as_frame(X, "X")
+    X = as_array(X, "X")
+    if X.dtype.names:
+        return as_frame(pd.DataFrame(X), "X")
+    if X.ndim > 2:
+        raise ValueError(f"X must have a row for each observation, but its shape is {X.shape}.")
+    return X[:, None] if X.ndim == 1 else X
+
+
+def _is_finite(array: np.ndarray) -> bool:
+    return array.dtype.kind in "biuf" and bool(np.isfinite(array).all())
+
+
+def _constant_column(matrix: Array) -> int | None:
+    """The first column that is constant and not zero."""
+    for k in np.flatnonzero((matrix[0] == matrix[-1]) & (matrix[0] != 0)):
+        if (matrix[:, k] == matrix[0, k]).all():
+            return int(k)
+    return None
+
+
+def _dummy_code(columns: dict[str, Column], n: int) -> Array:
+    blocks = [np.empty((n, 0))]
+    for column in columns.values():
+        if isinstance(column, pd.Categorical):
+            codes = column.codes[:, None]
+            column = np.where(codes < 0, np.nan, codes == np.arange(1, len(column.categories)))
+        blocks.append(column)
+    return np.column_stack(blocks)
