@@ -1,0 +1,80 @@
+"""Simultaneous comparisons of the levels of a factor."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from rankbook._input.columns import Array
+from rankbook._input.design import Design
+from rankbook._input.hypothesis import find_term
+from rankbook._input.options import choose, probability, unknown
+from rankbook._messages import listed, require_memory, warn
+from rankbook._results.fit import Fit
+
+
+def compare_levels(fit: Fit, term: str, method: str, alpha: float) -> pd.DataFrame:
+    """Each later level of `term` less each earlier one."""
+    choose(method, ("tukey", "bonferroni", "holm", "none"), "method")
+    alpha = probability(alpha, "alpha")
+    levels, means = _marginal_rows(fit._design, term)
+    first, second = np.triu_indices(len(levels), 1)
+    names = pd.Index([f"{levels[j]} - {levels[i]}" for i, j in zip(first, second, strict=True)])
+    rows, estimable = fit._design.reduce(means[second] - means[first])
+    if not estimable.all():
+        warn(f"Empty cells or collinear columns leave {listed(names[~estimable])} undefined: NaN.")
+        rows[~estimable] = np.nan
+    estimate, se = rows @ fit._coef, np.linalg.norm(fit._root(rows), axis=1)
+    pvalue, critical = _adjust(estimate / se, len(levels), fit.df_resid, method, alpha)
+    table = {"estimate": estimate, "se": se, "t": estimate / se, "pvalue": pvalue}
+    ends = {"lower": estimate - critical * se, "upper": estimate + critical * se}
+    return pd.DataFrame(table | ends, index=names.rename(term))
+
+
+def _adjust(t: Array, k: int, df: int, method: str, alpha: float) -> tuple[Array, float]:
+    """Adjusted p-values of the t statistics among k levels, and the critical value of t."""
+    defined = ~np.isnan(t)
+    m = 1 if method == "none" else max(1, int(defined.sum()))
+    raw = 2 * stats.t.sf(np.abs(t), df)
+    pvalue = np.minimum(m * raw, 1)
+    if method == "tukey":
+        # The range's tail is a quadrature that bottoms out near 1e-12; it lies between these two.
+        tail = stats.studentized_range.sf(math.sqrt(2) * np.abs(t[defined]), k, df)
+        pvalue[defined] = np.clip(tail, raw[defined], len(t) * raw[defined])
+        return pvalue, stats.studentized_range.isf(alpha, k, df) / math.sqrt(2)
+    if method == "holm":
+        order = np.argsort(raw)[: defined.sum()]
+        steps = raw[order] * (m - np.arange(len(order)))
+        pvalue[order] = np.minimum(np.maximum.accumulate(steps), 1)
+    return pvalue, stats.t.isf(alpha / (2 * m), df)
+
+
+def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array]:
+    """The levels of a term, and for each its design row, averaged over interacting factors."""
+    encoder, term = design.encoder, find_term(design, name) if isinstance(name, str) else None
+    factors = [key for key, used in encoder.variables.items() if set(used) <= set(encoder.levels)]
+    if term is None:
+        raise ValueError(unknown(name, factors, "factor"))
+    if term not in factors:
+        raise ValueError(
+            f"{name!r} is not a factor, so it has no levels to compare. Use a column of labels, "
+            "or write C(column) in a formula."
+        )
+    own = encoder.variables[term]
+    partners = (v for used in encoder.variables.values() if set(used) & set(own) for v in used)
+    varied = [v for v in dict.fromkeys([*own, *partners]) if v in encoder.levels]
+    sizes = [len(encoder.levels[v]) for v in varied]
+    k = math.prod(sizes[: len(own)])
+    require_memory(
+        max(math.prod(sizes), k * (k - 1) // 2) * len(design.names),
+        f"The comparisons of {name!r}",
+        "Group its levels, or test chosen contrasts with wald_test.",
+    )
+    grid = pd.DataFrame(product(*(encoder.levels[v] for v in varied)), columns=varied)
+    grid = pd.DataFrame({v: grid.get(v, held) for v, held in encoder.typical.items()})
+    columns = encoder.encode(grid)[0]
+    means = columns.reshape(k, -1, columns.shape[1]).mean(axis=1)
+    cells = product(*(encoder.levels[v] for v in own))
+    return [":".join(map(str, cell)) for cell in cells], np.column_stack([np.ones(k), means])

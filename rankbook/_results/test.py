@@ -1,0 +1,53 @@
+"""The result of a test."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class TestResult:
+    """A test's statistic and p-value, with the null hypothesis in words.
+
+    Attributes
+    ----------
+    name : str
+        Which test this is.
+    null : str
+        The null hypothesis.
+    statistic : float
+    df : int
+        The number of independent constraints.
+    pvalue : float
+    df_denom : int or None
+        The denominator degrees of freedom, if the statistic is referred to an F distribution.
+    """
+
+    __test__ = False  # pytest would collect the class for its name
+
+    name: str
+    null: str
+    statistic: float
+    df: int
+    pvalue: float
+    df_denom: int | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result as a DataFrame of one row."""
+        fields = ("name", "null", "statistic", "df", "df_denom", "pvalue")
+        return pd.DataFrame([{name: getattr(self, name) for name in fields}])
+
+    def __repr__(self) -> str:
+        symbol, df = "statistic", f"{self.df}"
+        if self.df_denom is not None:
+            symbol, df = "F", f"{self.df} and {self.df_denom}"
+        pvalue = format_pvalue(self.pvalue, "= ")
+        return (
+            f"{self.name}\nNull hypothesis: {self.null}\n"
+            f"{symbol} = {self.statistic:.4g} on {df} df, p-value {pvalue}"
+        )
+
+
+def format_pvalue(pvalue: float, equals: str = "") -> str:
+    """Three digits, down to where no large-sample approximation means anything."""
+    return "< 1e-15" if pvalue < 1e-15 else f"{equals}{pvalue:.3g}"

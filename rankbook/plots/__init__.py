@@ -1,0 +1,17 @@
+"""Plots of fits, tests and rank scores. Each takes the matplotlib ``ax`` and returns it."""
+
+from rankbook.plots._crossinfo import search_path
+from rankbook.plots._diagnostics import diagnostics, leverage, qq, residuals
+from rankbook.plots._rankscores import coefficient_path, rank_score_functions
+from rankbook.plots._sensitivity import sensitivity_curve
+
+__all__ = [
+    "coefficient_path",
+    "diagnostics",
+    "leverage",
+    "qq",
+    "rank_score_functions",
+    "residuals",
+    "search_path",
+    "sensitivity_curve",
+]

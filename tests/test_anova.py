@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import rankbook as rb
+
+
+def test_agrees_with_raov(poisons, r_values):
+    r = r_values["anovas"]["poisons"]
+    table = rb.anova(r["formula"], poisons)
+    assert list(table.columns) == ["df", "drop", "F", "pvalue"]
+    assert (list(table.index), list(table.df)) == (r["terms"], r["df"])
+    assert_allclose(table["drop"], r["drop"], rtol=1e-5)
+    # The minimum is flat, and tau depends on which minimizer's residuals it is given.
+    assert_allclose(table.F, r["f"], rtol=0.02)
+
+
+@pytest.mark.parametrize("coding", ["poison", "C(poison)", "C(poison, contr.helmert)"])
+def test_unbalanced_type_three_whatever_the_coding(poisons, coding):
+    data = poisons.drop([0, 1, 6, 20, 33])
+    a, b = (
+        np.column_stack([1.0 * (column == level) - (column == last) for level in levels])
+        for column, (*levels, last) in ((data.poison, ["I", "II", "III"]), (data.treat, "ABCD"))
+    )
+    blocks = [a, b, (a[:, :, None] * b[:, None, :]).reshape(len(data), -1)]
+    full = rb.fit(data.time, np.hstack(blocks))
+    without = [rb.fit(data.time, np.hstack(blocks[:k] + blocks[k + 1 :])) for k in range(3)]
+    drops = np.array([reduced.dispersion - full.dispersion for reduced in without])
+    table = rb.anova(f"time ~ {coding} * treat", data)
+    assert_allclose(table["drop"], drops)
+    assert_allclose(table.F, drops / [2, 3, 6] / (full.tau / 2))
+
+
+def test_covariance_design_and_options(poisons):
+    poisons["dose level"] = np.random.default_rng(1).normal(size=48)
+    formula = "time ~ treat + `dose level`"
+    table, fit = (
+        rb.anova(formula, poisons, score="normal"),
+        rb.fit(formula, poisons, score="normal"),
+    )
+    for term in table.index:
+        assert_allclose(table.pvalue[term], fit.drop_test(term).pvalue)
+    same = rb.anova(poisons.time, poisons[["treat", "dose level"]], score="normal")
+    assert_allclose(same, table)
+
+
+def test_an_empty_cell_leaves_only_the_interaction(poisons):
+    data = poisons.query("not (poison == 'III' and treat == 'D')")
+    with pytest.warns(rb.RankbookWarning) as caught:
+        table = rb.anova("time ~ poison * treat", data)
+    assert "confound 'poison', 'treat'" in str(caught[-1].message)
+    assert list(table.pvalue.isna()) == [True, True, False]
+    assert table.df["poison:treat"] == 5
+
+
+def test_no_terms(poisons):
+    with pytest.raises(ValueError, match="no terms"):
+        rb.anova("time ~ 1", poisons)
