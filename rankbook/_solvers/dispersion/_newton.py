@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dsyev, dtrtri
+from scipy.linalg.lapack import dpotrf, dsyevd, dtrtri
 
 from ._smoothing import EPS, Array, Blocks, Smoothed
 
@@ -30,7 +30,7 @@ class Model:
                 if np.vdot(root, root) * (blocks.ties / n) < 1e8:  # well conditioned
                     self.inverse: Array = root.dot(root.T)
                     return
-        values, vectors, _ = dsyev(hessian)
+        values, vectors, _ = dsyevd(hessian)
         k = values.searchsorted(1e-13 * values[-1] + 1e-24)
         self.inverse = (vectors[:, k:] / values[k:]).dot(vectors[:, k:].T)
         if k:
@@ -42,22 +42,21 @@ class Model:
 
 
 def descend(
-    resid: Array, Q: Array, a: Array, width: float, scale: float
+    resid: Array, Q: Array, a: Array, width: float, scale: float, *, may_stop_short: bool
 ) -> tuple[Array, Smoothed, Model, bool]:
     """Approach the minimum of D_w(resid - Q coef) over coef.
 
     Returns coef, the point there, the last quadratic model, and whether the gradient is zero.
-    We stop short of zero while the blocks cannot all be tied, since the width must fall anyway.
+    It may stop short of zero while the blocks cannot all be tied: the width must fall anyway.
     """
     n, p = Q.shape
     kink = math.sqrt(p / n) / n  # the jump in the gradient when two neighbours swap
     coef = np.zeros(p)
     point = Smoothed(resid, a, width)
     gradient = point.dual.dot(Q)
-    may_stop_short = True
     for k in range(100 + 10 * p):
         model = Model(point, Q, a)
-        if _is_rounding(gradient, point, model, Q, width):
+        if _is_rounding(gradient, point, Q, width):
             return coef, point, model, True
         step = model.inverse.dot(gradient)
         ties = model.blocks.ties
@@ -68,30 +67,32 @@ def descend(
             and step.dot(gradient) <= 0.3 * ties / n**2
         ):
             if _cannot_tie(model, point.resid, width / n):
-                return coef + 0.3 * width * step, point, model, False
+                return coef, point, model, False
             may_stop_short = False
         step *= width
         if model.null is not None:
             sliding = gradient.dot(model.null)
             size = math.sqrt(sliding.dot(sliding))
-            if not _is_rounding(2 * sliding, point, model, Q, width):
+            if not _is_rounding(2 * sliding, point, Q, width):
                 step += model.null.dot(sliding) * (4 * scale * max(1.0, kink / size))
         length, point = _line_search(point, Q.dot(step), a, width, scale, cautious=k > 10 + p)
         coef += length * step
         gradient = point.dual.dot(Q)
-        if length == 1 and model.null is None and _is_rounding(gradient, point, model, Q, width):
+        if length == 1 and model.null is None and _is_rounding(gradient, point, Q, width):
             return coef, point, model, True
     return coef, point, Model(point, Q, a), False
 
 
-def _is_rounding(gradient: Array, point: Smoothed, model: Model, Q: Array, width: float) -> bool:
+def _is_rounding(gradient: Array, point: Smoothed, Q: Array, width: float) -> bool:
     """Is this gradient no larger than its own error? Only pooled rows have an inexact dual."""
     size = math.sqrt(gradient.dot(gradient))
     if size <= 1e-13 or size > 1e-5:
         return size <= 1e-13
-    blocks = model.blocks
-    errors = np.abs(point.resid.take(blocks.rows)) * np.sqrt(blocks.sizes).repeat(blocks.sizes)
-    bound = errors.dot(np.abs(Q.take(blocks.rows, 0)))
+    sizes = point.edges[1:] - point.edges[:-1]
+    sizes = sizes.repeat(sizes)
+    rows = point.order[sizes > 1]
+    errors = np.abs(point.resid.take(rows)) * np.sqrt(sizes[sizes > 1])
+    bound = errors.dot(np.abs(Q.take(rows, 0)))
     return size <= 1e-13 + 2 * EPS / width * math.sqrt(bound.dot(bound))
 
 
@@ -127,7 +128,7 @@ def _line_search(
         else:
             high, fall_high, beyond = length, now, point
         if high == math.inf:
-            length *= 4
+            length = min(4 * length, 1.0) if length < 1 else 4 * length
             continue
         span, drop = high - low, fall_low - fall_high
         if span <= 1e-12 * high:

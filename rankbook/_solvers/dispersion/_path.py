@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ._certificate import duality_gap
 from ._newton import descend
 from ._smoothing import EPS, Array, close_gaps
 from ._vertex import Vertex, rounding_noise, solve_ties
@@ -28,7 +29,8 @@ def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
     if (resid - blur).max() <= (resid + blur).min():  # a perfect fit
         return Vertex(coef, np.zeros(n), np.zeros(n), blur, optimal=True, unique=True)
     hidden = 2 * blur.sum()  # the most that rounding can add to the dispersion
-    width = math.inf
+    fine = 1e3 * n * blur.min()  # below this width, rounding may be all that parts a block
+    width = least_gap = math.inf
 
     for widths_left in reversed(range(_MAX_WIDTHS)):
         ordered = np.sort(resid)
@@ -41,20 +43,28 @@ def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
             resid = close_gaps(resid, ordered - middle, 64 * width)
             scale = min(scale, max(_scale(np.sort(resid)), width))
 
-        step, point, model, converged = descend(resid, Q, a, width, scale)
+        step, point, model, converged = descend(
+            resid, Q, a, width, scale, may_stop_short=width > fine
+        )
         coef = coef + step
         to_ties = model.to_ties(point.resid)
         limit = point.resid - Q.dot(to_ties)
+        excess = a.dot(np.sort(limit)) - point.dual.dot(limit)
         last = not widths_left or width < EPS / n
-        if last or (
-            converged and a.dot(np.sort(limit)) - point.dual.dot(limit) <= 1e-9 * scale + hidden
-        ):
+        if last or (converged and excess <= 1e-9 * scale + hidden):
             vertex = solve_ties(y, Q, a, noise, coef + to_ties, point, model)
-            if vertex.optimal or last:
+            if vertex.optimal:
+                return vertex
+            # Noise that nobody declared can keep the ties from ever holding.
+            gap = duality_gap(vertex.resid, Q, a, vertex.dual)
+            if gap < least_gap:
+                best, least_gap = vertex, gap
+            if last or (width < fine and least_gap <= 1e-12):
                 break
-        coef += (1 - _SHRINK) * to_ties
+        to_minimum = width * model.inverse.dot(point.dual.dot(Q))
+        coef += (1 - _SHRINK) * to_ties + _SHRINK * to_minimum
         resid = y - Q.dot(coef)
-    return vertex
+    return best._replace(optimal=least_gap <= 1e-9, unique=False)
 
 
 def _scale(ordered: Array) -> float:

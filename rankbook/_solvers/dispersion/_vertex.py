@@ -58,7 +58,8 @@ def solve_ties(
 
 def rounding_noise(y: Array, coef: Array, noise: Array) -> Array:
     """The noise in each residual: that of the data, and that of computing y - Q coef."""
-    return 2 * noise + 8 * EPS * (np.abs(y) + (1 + math.sqrt(coef.dot(coef))))
+    fitted = 4 * math.sqrt(coef.dot(coef) * len(coef) / len(y))
+    return 2 * noise + 8 * EPS * (np.abs(y) + (1 + fitted))
 
 
 def is_slack(ordered_dual: Array, a: Array) -> NDArray[np.bool_]:
@@ -67,4 +68,4 @@ def is_slack(ordered_dual: Array, a: Array) -> NDArray[np.bool_]:
     Where they do, the k-th residual is tied with the next at every minimum.
     """
     excess = ordered_dual - a
-    return excess.cumsum()[:-1] > 1e-9 + 1e-13 * np.abs(excess).sum()
+    return excess.cumsum()[:-1] > 1e-10 + 1e-13 * np.abs(excess).sum()
