@@ -91,8 +91,14 @@ def check_design(y: Any, X: Any, *, signed: bool = False, missing: str = "drop")
 
     if design.index is None:
         return DesignCheck(noether, float(leverage), moments, ordering, names)
-    tables = (pd.DataFrame(matrix, list(names), list(names)) for matrix in (moments, ordering))
-    return DesignCheck(pd.Series(noether, list(names)), float(leverage), *tables, names=names)
+    labels = list(names)
+    return DesignCheck(
+        noether=pd.Series(noether, labels),
+        leverage=float(leverage),
+        second_moments=pd.DataFrame(moments, labels, labels),
+        ordering=pd.DataFrame(ordering, labels, labels),
+        names=names,
+    )
 
 
 def _largest_multiple(u: Array, v: Array) -> float:
