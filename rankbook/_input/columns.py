@@ -66,7 +66,7 @@ def refuse_infinite(columns: dict[str, Column]) -> None:
     for name, column in columns.items():
         if isinstance(column, np.ndarray) and np.isinf(column).any():
             raise ValueError(
-                f"{name} holds an infinite value, at position {np.isinf(column).argmax()}. "
+                f"There is an infinite value in {name}, at position {np.isinf(column).argmax()}. "
                 "Correct it, or set it to NaN to have the row dropped."
             )
 
@@ -78,7 +78,7 @@ def complete_rows(columns: dict[str, Column], missing: str) -> NDArray[np.bool_]
     absent = {name: np.asarray(pd.isna(column)) for name, column in columns.items()}
     incomplete = np.logical_or.reduce(list(absent.values()))
     if len(incomplete) == 0:
-        raise ValueError(f"{next(iter(columns))} has no rows. Check how the data were selected.")
+        raise ValueError(f"There are no rows in {next(iter(columns))}. Check how it was selected.")
     if incomplete.any():
         where = "; ".join(f"{rows.sum()} in {name}" for name, rows in absent.items() if rows.any())
         if incomplete.all():

@@ -1,6 +1,7 @@
 """Decide whether a column of text holds numbers, labels, or a mistake."""
 
 import re
+import unicodedata
 from collections import Counter
 
 from rankbook._messages import listed, warn
@@ -16,12 +17,16 @@ _DRESSED = re.compile(
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T].*)?")
 _MISSING_MARKS = {"na", "n.a.", "n.a", "n/a", "#n/a", "nan", "null", "missing", "?", ".", "-", "--"}
 _TRUTH = {"true": 1.0, "false": 0.0}
-_INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
+_MARKUP = re.compile(r"</?\w+[^<>]*>|\x1b\[[\d;]*m|[\s\u0300-\u036f]")
+# Invisible marks go; full-width forms, and the typographic minus and apostrophe, become ASCII.
+_RESPELL = {0: None, 0xFEFF: None, 0x200B: None, 0x2212: "-", 0x2019: "'"} | {
+    code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
+}
 
 
 def tidy(text: str) -> str:
-    """Text without the spaces and invisible marks that nobody means to type."""
-    return " ".join(text.translate(_INVISIBLE).split())
+    """One spelling for texts that look the same, without the spaces nobody means to type."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_RESPELL).split())
 
 
 def read_numbers(texts: list[str], name: str) -> list[float] | None:
@@ -29,7 +34,6 @@ def read_numbers(texts: list[str], name: str) -> list[float] | None:
 
     Text that is partly numeric, or that has two readings, is an error.
     """
-    texts = [text.replace("\u2212", "-").replace("\u2019", "'") for text in texts]
     if all(_PLAIN.fullmatch(text) for text in texts):
         return [float(text) for text in texts]
     if all(text.casefold() in _TRUTH for text in texts):
@@ -59,13 +63,19 @@ def check_labels(labels: list[str], name: str) -> None:
             f"{name} has the level {listed(marks)}, which is kept as a group of its own. If it "
             f"marks a missing value, read the file with pandas.read_csv(..., na_values={marks})."
         )
-    spellings = Counter(label.casefold() for label in labels)
-    twins = sorted(label for label in labels if spellings[label.casefold()] > 1)
+    spellings = Counter(map(_bare, labels))
+    twins = sorted((label for label in labels if spellings[_bare(label)] > 1), key=_bare)
     if twins:
         warn(
-            f"{name} has levels that differ only in case ({listed(twins)}), which are kept as "
-            "separate groups. If they are the same, apply .str.lower() to the column."
+            f"{name} has levels that differ only in case, accents or punctuation "
+            f"({listed(twins)}), which are kept as separate groups. Correct the spelling, or "
+            "use .astype('category') if they really differ."
         )
+
+
+def _bare(label: str) -> str:
+    letters = _MARKUP.sub("", unicodedata.normalize("NFD", label.casefold()))
+    return letters.strip(".,;:*_`'\"") or label
 
 
 def _refuse_partly_numeric(texts: list[str], name: str) -> None:

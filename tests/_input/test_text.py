@@ -51,7 +51,14 @@ def test_labels_stay_labels(labels):
     assert list(read(*labels, f" {labels[0]} ").categories) == labels
 
 
-@pytest.mark.parametrize(("odd", "message"), [("a", "differ only in case"), ("n.a.", "na_values")])
+def test_texts_that_look_the_same_are_one_level():
+    assert list(read("sabl\u00e9", "sable\u0301", "\uff41", "a\u200b").categories) == ["a", "sablé"]
+
+
+@pytest.mark.parametrize(
+    ("odd", "message"),
+    [*((odd, "differ only in") for odd in ("a", "A.", "Á", "<b>A</b>")), ("n.a.", "na_values")],
+)
 def test_suspect_levels_are_reported(odd, message):
     with pytest.warns(rb.RankbookWarning, match=message):
         assert len(read("A", "B", odd).categories) == 3
