@@ -1,0 +1,158 @@
+"""The cross-information of a regression, by a search along one line."""
+
+from typing import Any
+
+import numpy as np
+
+from rankbook._initial import initial_slopes
+from rankbook._input.design import Design, build_design
+from rankbook._input.options import count
+from rankbook._messages import warn
+from rankbook._solvers.ranking import average_scores
+from rankbook._solvers.steps import crossing
+from rankbook.crossinfo._result import NEAR_ZERO, NO_CHANGE, TOO_FAR, CrossInformation, Floats
+from rankbook.crossinfo._search import Product, first_change
+from rankbook.gamma._formulas import interquartile_range
+from rankbook.scores import Score, as_score
+
+RESOLUTION = 128
+
+# Past the change of sign the product must keep its slope to within this factor.
+_SLOPE_FACTOR = 3.0
+
+
+def cross_information(
+    y: Any,
+    X: Any,
+    *,
+    score: Score | str = "wilcoxon",
+    initial: Any = "least-squares",
+    resolution: int = RESOLUTION,
+    missing: str = "drop",
+) -> CrossInformation:
+    r"""Estimate :math:`\gamma(\varphi, G)` from the length of a step, with no bandwidth.
+
+    From a preliminary estimate, move along
+    :math:`b_\lambda = \tilde\beta + \lambda (X_c'X_c)^{-1} S(\tilde\beta)`. Then
+
+    .. math::
+        1/\hat\gamma = \inf\{\lambda > 0 : S(b_\lambda)'(X_c'X_c)^{-1} S(\tilde\beta) < 0\}.
+
+    This is `rankbook.crossinfo.estimate` on the whitened design, so an affine change
+    of X leaves it unchanged. For a nondecreasing score the infimum is found exactly,
+    and minimizes Jaeckel's dispersion on the line. Chapter 9 derives it, and finds it
+    more variable than the estimate behind `rankbook.gamma.tau`.
+
+    Parameters
+    ----------
+    y, X : array_like, or a formula and a DataFrame
+        The model, with at least one slope.
+    score : Score or str
+        Any score, monotone or not.
+    initial : str or array_like
+        ``"least-squares"``, ``"cell-medians"``, ``"least-absolute-deviations"``, or the
+        slopes. It must not be the R-estimate or its asymptotic equivalent, as least
+        absolute deviations is for sign scores, and least squares for normal scores
+        when the errors are normal.
+    resolution : int
+        The number of points on the returned path. For a score that is not monotone it
+        is also the number at which the search looks for an earlier change of sign.
+    missing : {"drop", "raise"}
+        What to do with incomplete rows.
+
+    Returns
+    -------
+    CrossInformation
+        Its ``start`` and ``direction`` are slopes, NaN for a collinear column. The
+        estimate is NaN, with a warning, if the statistic is too near zero at the start
+        (Assumption (B) fails), never changes sign, or does not keep its slope, to
+        within a factor of 3, for about two standard errors beyond the change.
+
+    Examples
+    --------
+    For logistic errors and Wilcoxon scores, gamma is 1/6.
+
+    >>> import numpy as np, rankbook as rb
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(20_000, 3))
+    >>> y = X @ [1, 2, 3] + rng.logistic(size=20_000)
+    >>> round(rb.cross_information(y, X).estimate, 2)
+    0.17
+    """
+    design, phi = sloped_design(y, X, missing), as_score(score)
+    resolution = count(resolution, "resolution", 1)
+    start = initial_slopes(design, initial)
+    direction, h, step, failure = line_search(design, phi, start, resolution)
+    if failure:
+        warn(f"The cross-information is NaN. {failure}.")
+    end = 1.5 * step if 0 < step < np.inf else 0.0
+    lengths = np.unique(np.linspace(0, end, resolution))
+    return CrossInformation(
+        step=np.nan if failure else step,
+        start=design.label_params(np.append(0.0, start))[1:],
+        direction=design.label_params(np.append(0.0, direction))[1:],
+        lengths=lengths,
+        products=np.array([1.0, *map(h, lengths[1:])]),
+        failure=failure,
+    )
+
+
+def line_search(
+    design: Design, score: Score, start: Floats, resolution: int
+) -> tuple[Floats, Product, float, str | None]:
+    """Return the direction, the product, its first change of sign, and any failure."""
+    e, a = design.residuals(start), centred_scores(score, design.n)
+    S = design.Q.T @ average_scores(e, a)  # the statistic of the whitened design
+    direction = design.R_inverse @ S
+    d = design.Xc @ direction  # how a step of unit length moves the fitted values
+
+    def h(length: float) -> float:
+        return float(d @ average_scores(e - length * d, a) / (S @ S))
+
+    size = np.sqrt(S @ S / score.variance)  # in standard deviations of one component
+    if size < 1e-10:
+        return direction, h, 0.0, NEAR_ZERO
+    if score.nondecreasing:
+        step = max(0.0, -crossing(e, -d, a, 0.0))
+    else:
+        step = first_change(h, 1e-9 * np.ptp(e) / np.ptp(d), resolution)[1]
+    if step * np.ptp(d) <= 8 * np.median(design.rounding(start)):
+        return direction, h, step, NEAR_ZERO
+    usual_step = robust_deviation(e) / np.sqrt(score.variance)
+    return direction, h, step, _failure(h, step, size, usual_step)
+
+
+def _failure(h: Product, step: float, size: float, usual_step: float) -> str | None:
+    """Say why the step tells nothing about the slope of the statistic, if it does not."""
+    if np.isinf(step):
+        return NO_CHANGE
+    if h(step * (1 - 1e-6)) > 1 - 1e-9:  # a single jump
+        return NEAR_ZERO
+    further = 2 * max(step, usual_step) / size  # about two standard errors
+    slope_ratio = -h(step + further) / further * step
+    if slope_ratio > _SLOPE_FACTOR and size > 1:
+        return TOO_FAR
+    return None if 1 / _SLOPE_FACTOR <= slope_ratio <= _SLOPE_FACTOR else NEAR_ZERO
+
+
+def robust_deviation(resid: Floats) -> float:
+    """Return the interquartile range over that of the standard normal law."""
+    return interquartile_range(np.sort(resid)) / 1.349
+
+
+def centred_scores(score: Score, n: int) -> Floats:
+    """Return the scores of the ranks, less their mean; refuse them if they are all equal."""
+    score.standardized(n)
+    a = score.values(n)
+    return a - a.mean()
+
+
+def sloped_design(y: Any, X: Any, missing: str) -> Design:
+    """Read a model, which must have a slope to move."""
+    design = build_design(y, X, missing=missing)
+    if design.p == 0:
+        raise ValueError(
+            "The model has no slope, and ranks do not respond to the intercept. For a single "
+            "sample, estimate gamma with rankbook.gamma.tau."
+        )
+    return design

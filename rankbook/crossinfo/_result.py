@@ -1,0 +1,64 @@
+"""What a search for the cross-information returns, and the ways it can fail."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+NEAR_ZERO = (
+    "Assumption (B) fails: the rank statistic is near zero at the start, as it is at "
+    "the R-estimate itself, or changes sign in a single jump, as it can with heavy ties"
+)
+TOO_FAR = (
+    "The rank statistic is far from linear along the search path: the start is too far "
+    "from the R-estimate, or the residuals are heavily tied"
+)
+NO_CHANGE = "The scalar product never changes sign along the search path"
+LEFT_SPACE = "The search leaves the parameter space before the sign changes"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CrossInformation:
+    """An estimate of a cross-information, with the search that found it.
+
+    Attributes
+    ----------
+    estimate : float
+        The cross-information, ``1 / step``; NaN if the search failed.
+    one_step : ndarray or Series
+        The one-step estimate of the parameter, ``start + step * direction``.
+    step : float
+        The step length at which the sign changes; NaN if the search failed.
+    start : ndarray or Series
+        The parameter at which the search began.
+    direction : ndarray or Series
+        The search visits ``start + length * direction``.
+    lengths, products : ndarray
+        The path: increasing step lengths, and the scalar product at each as a
+        multiple of its value at the start. See `rankbook.plots.search_path`.
+    failure : str or None
+        Why there is no estimate, if there is none.
+    """
+
+    step: float
+    start: Any
+    direction: Any
+    lengths: Floats
+    products: Floats
+    failure: str | None = None
+
+    @property
+    def estimate(self) -> float:
+        return 1 / self.step
+
+    @property
+    def one_step(self) -> Any:
+        return self.start + self.step * self.direction
+
+    def __repr__(self) -> str:
+        if self.failure:
+            return f"CrossInformation(estimate=nan, failure={self.failure!r})"
+        return f"CrossInformation(estimate={self.estimate:.6g}, step={self.step:.6g})"
