@@ -35,7 +35,7 @@ class Law:
         given = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
         if any(np.ndim(value) for value in given.values()):
             raise ValueError(
-                f"Each parameter of the distribution {family.name} must be one number."
+                f"Each parameter of {family.name} must be a single number."
             )
         self.scale = float(given.get("scale", 1.0))
         with _quietly():

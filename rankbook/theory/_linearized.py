@@ -25,8 +25,8 @@ def linearized_variance(
 
     The covariance of :math:`\sqrt n` times the estimated slopes tends to :math:`V\Sigma^{-1}`:
 
-    .. math:: V = \rho^2 \frac{K_{SS}}{K_{SG}^2} + 2\rho \frac{c K_{SF}}{K_{SG} K_{FF}}
-              + \frac{c^2}{K_{FF}}, \qquad \rho = 1 - \frac{c K_{FG}}{K_{FF}}.
+    .. math:: V = \omega^2 \frac{K_{SS}}{K_{SG}^2} + 2\omega \frac{c K_{SF}}{K_{SG} K_{FF}}
+              + \frac{c^2}{K_{FF}}, \qquad \omega = 1 - \frac{c K_{FG}}{K_{FF}}.
 
     Here :math:`c` is the limit of the estimated scale, and :math:`S` stands for the score that
     represents the initial estimate. These are (2.2) and (3.2) of Kraft and van Eeden (1972).
@@ -71,8 +71,8 @@ def linearized_variance(
     else:
         c = measure
     K_SS, K_SG, K_SF = _start_integrals(initial, F, G, signed)
-    rho = 1 - c * K_FG / K_FF
-    return rho**2 * K_SS / K_SG**2 + 2 * rho * c * K_SF / (K_SG * K_FF) + c**2 / K_FF
+    omega = 1 - c * K_FG / K_FF
+    return omega**2 * K_SS / K_SG**2 + 2 * omega * c * K_SF / (K_SG * K_FF) + c**2 / K_FF
 
 
 def linearized_efficiency(

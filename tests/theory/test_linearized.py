@@ -30,12 +30,12 @@ def test_the_variance_is_that_of_the_influence_function(reference, errors, initi
         return
     c = np.diff(G.ppf([0.25, 0.75]))[0] / np.diff(F.ppf([0.25, 0.75]))[0]
     K_FF = inner(phi_F, phi_F)
-    rho = 1 - c * inner(phi_F, phi_G) / K_FF
+    omega = 1 - c * inner(phi_F, phi_G) / K_FF
 
     def influence(u):
         if initial == "least-squares":
-            return rho * (G.ppf(u) - G.mean()) + c * phi_F(u) / K_FF
-        return rho * np.sign(u - 0.5) / (2 * G.pdf(G.median())) + c * phi_F(u) / K_FF
+            return omega * (G.ppf(u) - G.mean()) + c * phi_F(u) / K_FF
+        return omega * np.sign(u - 0.5) / (2 * G.pdf(G.median())) + c * phi_F(u) / K_FF
 
     variance = inner(influence, influence)
     assert theory.linearized_variance(F, G, initial=initial) == pytest.approx(variance, rel=1e-7)
