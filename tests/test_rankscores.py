@@ -31,6 +31,16 @@ def test_scores_match_quantreg_once_averaged_over_equal_responses(r_values, scor
     assert_allclose(ours, theirs.groupby(y).transform("mean"), atol=1e-7)
 
 
+@pytest.mark.parametrize("score", ["wilcoxon", "normal", "sign"])
+def test_quantreg_finds_another_optimum_where_there_are_many(r_values, score):
+    data = rb.datasets.load("stackloss")
+    theirs = np.array(r_values["fits"]["stackloss"]["quantreg"][score]["scores"])
+    ours = rb.regression_rank_scores("stack_loss ~ air_flow + water_temp", data).scores(score)
+    difference = (2 if score == "sign" else 1) * ours - theirs
+    assert np.abs(difference).max() > 0.01
+    assert_allclose(difference @ data[["stack_loss", "air_flow", "water_temp"]], 0, atol=1e-5)
+
+
 def test_no_regressors_give_hajeks_scores_averaged_over_ties():
     y = np.array([0.3, 0.1 + 0.2, 5, -1, 2, 2, 2, 0.7])
     n, alphas = len(y), np.linspace(0, 1, 41)

@@ -19,11 +19,12 @@ _EPS = float(np.finfo(float).eps)
 def crossing(y: Floats, d: Floats, a: Floats, level: float) -> float:
     """Return ``inf {t : h(t) <= level}``, where ``h(t) = sum d[i] a[rank(y - t d)[i]]``.
 
-    The scores ``a`` must be nondecreasing, so that h is nonincreasing. The result
-    is the crossing point of two lines, to rounding; it is ``inf`` if h never falls
-    to the level and ``-inf`` if it is never above it. How ties are ranked makes no
-    difference. For ``sup {t : h(t) >= level}`` use ``-crossing(y, -d, a, -level)``.
-    The search takes O(n) memory and O(log n) sorts, and needs no units for t.
+    The scores ``a`` must be nondecreasing, so that h is nonincreasing. The result is
+    the crossing point of two lines, to rounding, and exactly 0 if that is a tie in y;
+    it is ``inf`` if h never falls to the level and ``-inf`` if it is never above it.
+    How ties are ranked makes no difference. For ``sup {t : h(t) >= level}`` use
+    ``-crossing(y, -d, a, -level)``. The search takes O(n) memory and O(log n) sorts,
+    and needs no units for t.
 
     -h is the derivative of the convex function ``D(t) = max s @ (y - t d)``, the
     maximum being over the permutations s of ``a``. We keep a tangent from each
@@ -59,7 +60,8 @@ def crossing(y: Floats, d: Floats, a: Floats, level: float) -> float:
             return float(low if np.isfinite(low) else high)
         t = (y @ change) / fall
         if not low < t < high:
-            return float(min(max(t, low), high))
+            tied = abs(t) * fall <= 16 * _EPS * (np.abs(y) @ np.abs(change))
+            return 0.0 if tied else float(min(max(t, low), high))
         here = scores((y - t * d).argsort())
         if d @ here > level:
             low, left = t, here

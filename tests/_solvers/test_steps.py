@@ -53,6 +53,13 @@ def test_crossing_is_the_median_difference_whatever_the_outlier(outlier):
     assert crossing(y, d, np.arange(32) - 15.5, 0.0) == pytest.approx(expected, rel=1e-13)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_crossing_at_a_tie_is_exactly_zero(seed):
+    rng = np.random.default_rng(seed)
+    y, d = 0.1 * rng.integers(0, 3, 400), rng.normal(size=400)
+    assert crossing(y, d, np.linspace(-1, 1, 400), rng.uniform(-5, 5)) == 0
+
+
 def test_crossing_in_a_sample_too_large_for_all_pairs():
     y, d = np.random.default_rng(1).standard_t(3, (2, 50_000))
     a = np.linspace(-1, 1, y.size)

@@ -41,7 +41,7 @@ class Window:
         if wanted >= self._size:
             self.rows, self._pool_radius = np.arange(self._size), -np.inf
             return
-        room = self._pool_radius - self._distance(plane, self._pool_centre)
+        room = self._pool_radius - float(self._distance(plane, self._pool_centre))
         if widen or room <= self._radius or wanted >= len(self._pool):
             pool_size = int(2 * np.sqrt(wanted * self._size))
             self._pool, room = self._nearest(self._data, tied, pool_size)
