@@ -21,6 +21,8 @@ html:
   home_page_in_navbar: true
 
 sphinx:
+  local_extensions:
+    notebooks: book/_tools
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
