@@ -44,12 +44,16 @@ class DesignCheck:
     ordering: Any
     names: tuple[str, ...]
 
-    def __repr__(self) -> str:
-        table = pd.DataFrame(
-            {"noether": np.asarray(self.noether), "least ordering": np.min(self.ordering, axis=1)},
-            index=self.names,
+    def to_frame(self) -> pd.DataFrame:
+        """A row per column: its ``noether`` ratio, and the least entry in its row of `ordering`."""
+        least = np.asarray(self.ordering).min(axis=1)
+        return pd.DataFrame(
+            {"noether": np.asarray(self.noether), "least ordering": least}, index=list(self.names)
         )
-        return f"{table.to_string(float_format='{:.4g}'.format)}\nleverage: {self.leverage:.4g}"
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(float_format="{:.4g}".format)
+        return f"{table}\nleverage: {self.leverage:.4g}"
 
 
 def check_design(y: Any, X: Any, *, signed: bool = False, missing: str = "drop") -> DesignCheck:

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rankbook._input.columns import Array
 from rankbook._input.design import build_design
@@ -41,6 +42,12 @@ class StepPath:
     def knots(self) -> Array:
         """The points inside the span at which the ranking changes."""
         return self.edges[1:-1]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per piece, indexed by its ``start`` and ``end``, and a column per component."""
+        ends = [self.edges[:-1], self.edges[1:]]
+        index = pd.MultiIndex.from_arrays(ends, names=["start", "end"])
+        return pd.DataFrame(self.values, index, list(self.names))
 
     def __repr__(self) -> str:
         return (

@@ -50,3 +50,4 @@ def test_labels_survive_pickling():
     assert check.noether["dose"] == pytest.approx(0.4)
     assert np.isinf(check.ordering.to_numpy()).all()
     assert "dose" in repr(check)
+    assert check.to_frame().loc["dose"].tolist() == pytest.approx([0.4, np.inf])

@@ -85,3 +85,9 @@ def test_refusals(options, message):
     y, X, b, _ = problem(0, False)
     with pytest.raises(ValueError, match=message):
         step_path(y, X, b, **options)
+
+
+def test_the_path_as_a_table():
+    frame = step_path([1, 3, 2], [0, 1, 2], [0], span=(0, 3)).to_frame().reset_index()
+    assert list(frame) == ["start", "end", "x1"]
+    np.testing.assert_allclose(frame, [[0, 0.5, 0.25], [0.5, 2, -0.25], [2, 3, -0.5]])
