@@ -1,9 +1,11 @@
 """The measures of spread by which a reference law is scaled to the errors (chapter 4)."""
 
 from dataclasses import dataclass
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankbook._input.columns import Array
 from rankbook._input.options import choose, positive, probability
@@ -32,6 +34,14 @@ class Spread:
         n = len(values)
         low, high = np.interp(np.multiply(self.levels, n - 1), np.arange(n), np.sort(values))
         return float(high - low)
+
+    def rows_used(self, values: Array) -> NDArray[np.intp]:
+        """Where the values that set `of_sample` are: all of them, or those that its range spans."""
+        if self.levels is None:
+            return np.arange(len(values))
+        low, high = np.multiply(self.levels, len(values) - 1)
+        ordered = np.sort(values)
+        return np.flatnonzero((values >= ordered[floor(low)]) & (values <= ordered[ceil(high)]))
 
     def of_law(self, frozen: Any, role: str) -> float:
         """The same measure of a distribution, which an error message calls `role`."""

@@ -12,6 +12,7 @@ from rankbook._results.level import median_level
 from rankbook._scale import Spread
 from rankbook._solvers.ranking import average_scores, median
 from rankbook.linearity._model import Model
+from rankbook.linearized._cautions import scale_failure
 from rankbook.linearized._reference import Reference, as_reference
 from rankbook.linearized._result import LinearizedFit
 
@@ -74,6 +75,13 @@ def linearized_fit(
         If the reference law lacks the scale (the Cauchy law has no standard deviation), is not
         symmetric for signed ranks, or cell medians are asked of an unreplicated design.
 
+    Warns
+    -----
+    RankbookWarning
+        If the estimated scale is 0, or if the regressors explain over half of the variance of
+        the residuals that set it (at the level 1e-6 of an F test). The scale then reflects a poor
+        start or heavy ties, and the standard errors are NaN. A start can be poor and pass.
+
     See Also
     --------
     rankbook.theory.linearized_variance : The variance when the errors have another shape.
@@ -97,27 +105,26 @@ def linearized_fit(
         start = _rank_start(design, initial)
         slopes, sigma = rank_step(design, start[1:], F)
         level, tau_median = median_level(design.residuals(slopes), design.p)
-    tau = sigma / F.information**0.5 if sigma > 0 else np.nan
-    if sigma == 0 and isinstance(F.measure, Spread):
-        warn(
-            f"The {F.measure.name} of the initial residuals is 0: the fit is perfect, or too "
-            "many of them are tied. So no step was taken, and the standard errors are NaN. "
-            "For tied residuals, choose a wider scale."
-        )
-    elif not signed and np.isnan(tau_median):
-        warn(
+    caution = scale_failure(design, start[1:], F.measure, sigma)
+    tau = np.nan if caution else sigma / F.information**0.5
+    level_scale = tau if signed or caution else tau_median
+    if np.isnan(level_scale) and not caution:
+        caution = (
             "The standard error of the intercept is NaN: the middle residuals are all tied, "
             "or there are too few rows."
         )
+    if caution:
+        warn(caution)
     return LinearizedFit(
         _design=design,
         _slopes=slopes,
         _level=level,
         _slope_scale=tau,
-        _level_scale=tau if signed or sigma == 0 else tau_median,
+        _level_scale=level_scale,
         _start=start,
         _start_name=initial.replace("-", " ") if isinstance(initial, str) else "given",
         _measure=F.measure,
+        _caution=caution,
         score=F.phi,
         scale=sigma,
         signed=bool(signed),

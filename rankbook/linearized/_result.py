@@ -33,6 +33,7 @@ class LinearizedFit(Fit):
     _start: Array
     _start_name: str
     _measure: Spread | float
+    _caution: str
 
     @property
     def initial_params(self) -> Any:
@@ -86,4 +87,4 @@ class LinearizedFit(Fit):
             terms = [f"{'+' if w > 0 else '-'} {abs(w):.4g} * {k}" for k, w in others.items()]
             if terms:
                 notes.append(f"The row {name} estimates {name} {' '.join(terms)}.")
-        return notes
+        return [*notes, self._caution] if self._caution else notes
