@@ -23,6 +23,7 @@ html:
 sphinx:
   local_extensions:
     notebooks: book/_tools
+    terms: book/_tools
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -32,6 +33,7 @@ sphinx:
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    html_use_index: false  # book/terms.md is the index
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
@@ -42,6 +44,8 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_use_ivar: true
     default_role: code
+    # The types in docstrings are prose, such as "array or DataFrame", and not links.
+    nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]
     nb_execution_show_tb: true
     nb_execution_raise_on_error: true
     nb_merge_streams: true

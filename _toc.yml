@@ -23,4 +23,4 @@ parts:
       - file: book/performance
       - file: book/contributing
       - file: book/bibliography
-      - file: book/genindex
+      - file: book/terms
