@@ -116,10 +116,14 @@ def of_sample(request):
 
 @pytest.fixture
 def data():
-    """Whole numbers with many ties in X, and repeated rows."""
+    """Whole numbers with many ties in X, and repeated rows.
+
+    The errors are skewed, which keeps least squares away from the R-estimate, as the search for
+    the cross-information needs.
+    """
     rng = np.random.default_rng(2)
     a, b = rng.integers(0, 2, 40), rng.integers(0, 9, 40)
-    frame = pd.DataFrame({"y": 9 * a + 3 * b + rng.integers(0, 80, 40), "a": a, "b": b})
+    frame = pd.DataFrame({"y": 9 * a + 3 * b + rng.integers(0, 200, 40) ** 2 // 200, "a": a, "b": b})
     return pd.concat([frame, frame.head(3)], ignore_index=True).astype(float)
 
 
