@@ -9,7 +9,6 @@ from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._messages import warn
 from rankbook._results.level import median_level
-from rankbook._scale import Spread
 from rankbook._solvers.ranking import average_scores, median
 from rankbook.linearity._model import Model
 from rankbook.linearized._cautions import scale_failure
