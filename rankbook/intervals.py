@@ -11,6 +11,9 @@ His advice, from simulations with Wilcoxon scores:
 - Avoid type II for a column whose `kappa` exceeds 3.
 - With skewed errors type I is usually shorter and steadier, but its one-sided
   form may be unreliable unless the design is symmetric.
+
+Chapter 8 adds one more: type II is too long, or infinite, for a column that is
+strongly correlated with the others in a small sample.
 """
 
 from collections.abc import Sequence
@@ -24,6 +27,7 @@ from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._input.options import positive
 from rankbook._messages import listed, warn
+from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.steps import crossing
 from rankbook.scores import Score, as_score
 
@@ -134,13 +138,9 @@ def _rank_bounds(
     n, p = design.n, design.p
     columns = range(p) if columns is None else columns
     a, e = _monotone(score).standardized(n), design.residuals(slopes)
-
     tail = alpha / 2 if alternative == "two-sided" else alpha
     quantile = -special.stdtrit(n - p if df is None else df, tail)
-    spread = np.sqrt(n / (n + 1) * np.var(a, ddof=1))
-    root_omega = np.linalg.norm(design.R_inverse, axis=1)
-    sum_squares = np.sum(design.Xc**2, axis=0)
-    cutoff = quantile * spread * sum_squares * root_omega * np.sqrt(n / (n - p - 1))
+    cutoff = _cutoffs(design, a, quantile)
 
     shifts = np.tile([-np.inf, np.inf], (len(columns), 1))
     for row, j in zip(shifts, columns, strict=True):
@@ -151,6 +151,22 @@ def _rank_bounds(
     if quantile > 0:
         _withhold_degenerate(shifts, [design.names[design.kept[j + 1]] for j in columns])
     return slopes[list(columns), None] + shifts
+
+
+def _cutoffs(design: Design, a: Array, quantile: float) -> Array:
+    """The cutoff of each column, on the scale of the scores; Omelka's for Wilcoxon scores."""
+    n, p = design.n, design.p
+    A = np.sqrt(n / (n + 1) * np.var(a, ddof=1))
+    Q = np.sum(design.Xc**2, axis=0)
+    root_v = np.linalg.norm(design.R_inverse, axis=1)
+    return quantile * A * Q * root_v * np.sqrt(n / (n - p - 1))
+
+
+def _minimizer(design: Design, score: Score) -> Array:
+    """Jaeckel's slopes. The cutoffs allow for their error, and not for another estimate's."""
+    a = _monotone(score).standardized(design.n)
+    minimum = minimize_dispersion(design.yc, design.Q, a, rounding=design.stored_noise())
+    return design.R_inverse @ minimum.coef
 
 
 def _reach(e: Array, x: Array, a: Array, cutoff: float) -> float:

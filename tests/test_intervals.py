@@ -1,5 +1,7 @@
 """Both intervals against the definitions in Omelka (2008), written out over all pairs."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -96,6 +98,41 @@ def test_units_row_order_and_degrees_of_freedom():
     normal, few = (rb.fit(y, X).conf_int(method="rank", df=df)[1:] for df in (np.inf, 4))
     assert (np.diff(normal) < np.diff(bounds)).all()
     assert (np.diff(bounds) < np.diff(few)).all()
+
+
+@pytest.mark.parametrize("estimate", [rb.linearized_fit, rb.one_step_fit])
+def test_type_two_starts_from_the_minimum_whatever_made_the_fit(estimate):
+    y, X = problem(0)
+    y[0] += 100  # spoils the least-squares start
+    fit, exact = estimate(y, X), rb.fit(y, X)
+    assert not np.allclose(fit.params[1:], exact.params[1:], atol=0.01)
+    np.testing.assert_allclose(fit.conf_int(method="rank")[1:], exact.conf_int(method="rank")[1:])
+
+
+def test_with_no_slopes_only_the_wald_interval_is_left():
+    fit = rb.fit(problem(0)[0], None)
+    np.testing.assert_array_equal(fit.conf_int(method="rank"), fit.conf_int())
+
+
+def test_a_collinear_column_has_no_interval_and_moves_no_other():
+    y, X = problem(0)
+    wide = np.insert(X, 1, 2 * X[:, 0], axis=1)
+    with pytest.warns(rb.RankbookWarning, match="x2"):
+        bounds = rb.fit(y, wide).conf_int(method="rank")
+    assert np.isnan(bounds[2]).all()
+    np.testing.assert_allclose(np.delete(bounds, 2, 0), rb.fit(y, X).conf_int(method="rank"))
+
+
+def test_memory_is_linear():
+    n = 20_000  # its pairs would take 1.6 GB
+    y, x = np.random.default_rng(0).normal(size=(2, n))
+    fit = rb.fit(y, x)
+    tracemalloc.start()
+    bounds = fit.conf_int(method="rank")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 40 * y.nbytes
+    np.testing.assert_allclose(bounds, fit.conf_int(), atol=0.05 * fit.bse[1])
 
 
 def test_a_one_sided_bound_below_one_half_passes_the_estimate():

@@ -105,11 +105,14 @@ class Fit:
         alpha : float
             One minus the confidence level.
         method : {"wald", "rank"}
-            ``"wald"`` is the estimate ± t standard errors. ``"rank"`` is Omelka's type II
-            interval, read off the rank statistic with no estimate of τ; the intercept keeps its
-            Wald interval. Omelka advises against it for a column whose
-            `rankbook.intervals.kappa` exceeds 3, and finds the Wald interval shorter and
-            steadier under skewed errors, though then less reliable when one-sided.
+            ``"wald"`` is the estimate ± t standard errors; with ``tau="koul-sievers-mckean"``
+            and ``df=n - p`` it is Omelka's type I interval. ``"rank"`` is his type II, read off
+            the rank statistic with no estimate of τ. It starts from the minimum of the
+            dispersion, whichever function made the fit; an end that the statistic never
+            reaches is infinite; and the intercept keeps its Wald interval. Omelka advises
+            against it for a column whose `rankbook.intervals.kappa` exceeds 3, and finds the
+            Wald interval shorter and steadier under skewed errors, though then less reliable
+            when one-sided.
         df : float, optional
             Degrees of freedom of the t quantile; ``numpy.inf`` gives the normal one. The default
             is `df_resid` for ``"wald"``, and Omelka's n − p for ``"rank"``.
@@ -129,10 +132,10 @@ class Fit:
         if alternative == "greater":
             bounds[:, 1] = np.inf
         if method == "rank":
-            df = df or self.df_resid + 1
-            bounds[1:] = intervals._rank_bounds(
-                self._design, self._slopes, self.score, alpha, df, alternative
-            )
+            design, score = self._design, self.score
+            at_minimum = hasattr(self, "duality_gap") or design.p == 0
+            slopes = self._slopes if at_minimum else intervals._minimizer(design, score)
+            bounds[1:] = intervals._rank_bounds(design, slopes, score, alpha, df, alternative)
         labelled = self._design.label_params(bounds)
         return labelled if self._design.index is None else labelled.set_axis(_ENDS, axis=1)
 
