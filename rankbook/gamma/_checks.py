@@ -10,7 +10,7 @@ from rankbook._input.vectors import as_aligned, as_sample
 from rankbook._messages import require_memory, warn
 from rankbook._solvers import pairs
 from rankbook._solvers.pairs import Floats
-from rankbook.gamma._distances import TOO_FEW, Distances, mend
+from rankbook.gamma._distances import OUTLYING, TOO_FEW, Distances, mend
 
 
 def sorted_sample(values: Any, name: str = "resid", minimum: int = 2) -> Floats:
@@ -70,10 +70,21 @@ def _pair_weights(weights: Any, n: int) -> Floats:
     return given
 
 
-def vetted(estimate: float, *samples: Distances, n_slopes: int = 0) -> float:
-    """Return an estimate as it is defined, with a warning if it cannot be trusted."""
-    cautions = {mend(H, estimate, n_slopes)[1] for H in samples} - {""}
-    if estimate == math.inf or cautions - {TOO_FEW}:
+def vetted(
+    estimate: float, *samples: Distances, n_slopes: int = 0, window: float | None = None
+) -> float:
+    """Return an estimate as it is defined, with a warning if it cannot be trusted.
+
+    `window` is the estimate's half-width, on the scale of a difference of residuals,
+    if that is not the usual one.
+    """
+    cautions = {mend(H, estimate, n_slopes, window)[1] for H in samples} - {""}
+    if OUTLYING in cautions:
+        warn(
+            f"This estimate of gamma ({estimate:.4g}) is not to be trusted: its window is far "
+            "wider than the bulk of the residuals. Gross outliers do this, if there are many."
+        )
+    elif estimate == math.inf or cautions - {TOO_FEW}:
         warn(
             f"This estimate of gamma ({estimate:.4g}) is not to be trusted: the residuals are so "
             "coarsely rounded, or so heavily tied, that its window is no wider than their steps. "

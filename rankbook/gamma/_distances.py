@@ -17,6 +17,11 @@ DEFEATED = (
     "perfect fit), so they show no density from which to estimate tau. "
     "rank_score_test needs no such estimate."
 )
+OUTLYING = (
+    "Too many residuals lie very far from the rest (gross outliers, or an otherwise "
+    "nearly perfect fit), and the estimate of tau breaks down. "
+    "rank_score_test needs no such estimate."
+)
 TOO_FEW = "There are too few residuals to estimate tau: its window holds none."
 
 
@@ -76,7 +81,9 @@ def per_length(share: float, length: float) -> float:
     return share / length if length > 0 else math.inf
 
 
-def mend(H: Distances, density: float, n_slopes: int = 0) -> tuple[float, str]:
+def mend(
+    H: Distances, density: float, n_slopes: int = 0, window: float | None = None
+) -> tuple[float, str]:
     """Vet an estimate of ``H'(0) / 2`` for ties: a sound value, and a caution or "".
 
     Tied pairs stay in a window however narrow it is, so they can inflate the
@@ -84,23 +91,31 @@ def mend(H: Distances, density: float, n_slopes: int = 0) -> tuple[float, str]:
     a quarter of it and inflate the estimate by a quarter. The window is then widened
     until they fill at most half, and ends midway between two distances, which for
     residuals on a grid is the length that its contents represent.
+
+    An estimate with a half-width of its own gives it as `window`. It may miss the
+    ties rather than catch them, so it is also refused for being much too small.
     """
-    window = H.some_quantile(0.8) / math.sqrt(H.n)
+    least = 0.0 if window is None else 0.7
+    if window is None:
+        window = H.some_quantile(0.8) / math.sqrt(H.n)
     usable = 0 < density < math.inf
-    tied = _tied_share(H, window, n_slopes) if usable else H(window / 100)
+    tied = _tied_share(H, window, n_slopes) if density < math.inf else H(window / 100)
     inside = H(window)
     if usable and tied <= inside / 4:
         return density, ""
-    if tied == 0:
+    if tied == 0 or (density == 0 and tied <= inside / 4):
         return math.nan, TOO_FEW
+    # Outliers can stretch the window until the other residuals only look tied.
+    middle_half = H.ordered[-1 - H.n // 4] - H.ordered[H.n // 4]
+    stretched = window > 10 * middle_half and H(0) < tied / 2
     if tied >= 0.4 or window <= 1e-15 * (H.ordered[-1] - H.ordered[0]):
-        return (math.nan if window > 0 else math.inf), DEFEATED
+        return (math.nan if window > 0 else math.inf), OUTLYING if stretched else DEFEATED
     below, above = H.pairs.around(H.edge(max(window, H.quantile(2 * tied))))
     window = min((below + above) / 2, 1.5 * below)
     widened = per_length(H(window), 2 * window)
-    if usable and tied <= inside / 2 and density <= 1.25 * widened:
+    if usable and tied <= inside / 2 and least * widened <= density <= 1.25 * widened:
         return density, ""
-    return widened, WIDENED
+    return (math.nan, OUTLYING) if stretched else (widened, WIDENED)
 
 
 def _tied_share(H: Distances, window: float, n_slopes: int) -> float:

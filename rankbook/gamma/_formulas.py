@@ -17,10 +17,13 @@ def sievers(H: Distances, alpha: float = 0.8) -> float:
 
 def nearest_neighbor(H: Distances, k: int | None = None) -> float:
     """Sievers (1982), (1.2)."""
-    M = H.pairs.total
-    if k is None:
-        k = math.ceil(M * min(1, 2 * ndtri(0.975) / math.sqrt(6 * H.n)))
-    return per_length(k / M, 2 * H.quantile(k / M))
+    share = (default_k(H) if k is None else k) / H.pairs.total
+    return per_length(share, 2 * H.quantile(share))
+
+
+def default_k(H: Distances) -> int:
+    """The k for which the nearest-neighbour estimate is Lehmann's, at the level 0.95."""
+    return math.ceil(H.pairs.total * min(1, 2 * float(ndtri(0.975)) / math.sqrt(6 * H.n)))
 
 
 def window(H: Distances) -> float:
@@ -36,10 +39,13 @@ def koul_sievers_mckean(H: Distances, p: int) -> float:
 
 def schweder(H: Distances, h: float | None = None) -> float:
     """Sievers (1982), section 1: all n^2 pairs, each residual with itself too."""
-    n = H.n
-    if h is None:
-        h = 4.11 * interquartile_range(H.ordered) / n ** (1 / 3)
+    n, h = H.n, default_width(H) if h is None else h
     return per_length(((n - 1) * H(h / 2, ties=0.5) + 1) / n, h)
+
+
+def default_width(H: Distances) -> float:
+    """The width at which the two biases of Schweder's estimate cancel for normal errors."""
+    return 4.11 * interquartile_range(H.ordered) / math.cbrt(H.n)
 
 
 def antille(ordered: Floats, width: float) -> float:

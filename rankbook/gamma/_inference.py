@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
@@ -35,6 +36,11 @@ class GammaEstimate:
         """The estimate plus and minus a normal quantile of standard errors, cut at 0."""
         margin = -float(ndtri(probability(alpha, "alpha") / 2)) * self.std_error
         return max(self.estimate - margin, 0.0), self.estimate + margin
+
+    def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The result as a DataFrame of one row: ``estimate``, ``se``, ``lower``, ``upper``."""
+        row = [self.estimate, self.std_error, *self.conf_int(alpha)]
+        return pd.DataFrame([row], index=["gamma"], columns=["estimate", "se", "lower", "upper"])
 
 
 def inference(resid: ArrayLike, n_slopes: int) -> GammaEstimate:

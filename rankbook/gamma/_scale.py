@@ -79,7 +79,8 @@ def tau(
     -------
     float
         The estimate. If rounding or ties crowd the window, it is widened past them,
-        with a warning. If most residuals are tied the result is 0 or NaN, with a warning.
+        with a warning. If most residuals are tied, or outliers are so many and so far out
+        that the rest look tied, the result is 0 or NaN, with a warning.
 
     Examples
     --------

@@ -3,6 +3,7 @@
 import math
 
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from rankbook._input.options import positive, probability
 from rankbook.gamma import _formulas
@@ -57,7 +58,9 @@ def lehmann(x: ArrayLike, y: ArrayLike | None = None, *, alpha: float = 0.05) ->
             f"There are too few observations for a bounded interval at alpha={alpha}, "
             "and the estimate is made from its length. Raise alpha."
         )
-    return vetted(estimate, *map(Distances, samples))
+    # The interval's length is 2 z standard errors; a Walsh average moves half as far as a sum.
+    length = -ndtri(alpha / 2) * math.sqrt(sum(1 / len(v) for v in samples) / 3) / estimate
+    return vetted(estimate, *map(Distances, samples), window=length / len(samples))
 
 
 def antille(resid: ArrayLike, *, width: float | None = None) -> float:
@@ -91,4 +94,4 @@ def antille(resid: ArrayLike, *, width: float | None = None) -> float:
     """
     ordered = sorted_sample(resid)
     h = 1 / math.sqrt(len(ordered)) if width is None else positive(width, "width")
-    return vetted(_formulas.antille(ordered, h), Distances(ordered))
+    return vetted(_formulas.antille(ordered, h), Distances(ordered), window=h)

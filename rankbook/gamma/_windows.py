@@ -1,5 +1,7 @@
 """Estimates from the distances between residuals, which need no symmetry."""
 
+import math
+
 from numpy.typing import ArrayLike
 
 from rankbook._input.options import count, positive, probability
@@ -56,7 +58,8 @@ def sievers(
     """
     alpha = probability(alpha, "alpha")
     H = weighted_distances(resid, groups, weights)
-    return vetted(_formulas.sievers(H, alpha), H)
+    estimate = _formulas.sievers(H, alpha)
+    return vetted(estimate, H, window=H.some_quantile(alpha) / math.sqrt(H.n))
 
 
 def nearest_neighbor(resid: ArrayLike, *, k: int | None = None) -> float:
@@ -87,9 +90,11 @@ def nearest_neighbor(resid: ArrayLike, *, k: int | None = None) -> float:
     0.0625
     """
     H = Distances(sorted_sample(resid))
-    if k is not None and (k := count(k, "k", minimum=1)) > H.pairs.total:
+    k = _formulas.default_k(H) if k is None else count(k, "k", minimum=1)
+    if k > H.pairs.total:
         raise ValueError(f"k must be at most the number of pairs, {H.pairs.total}, not {k}.")
-    return vetted(_formulas.nearest_neighbor(H, k), H)
+    estimate = _formulas.nearest_neighbor(H, k)
+    return vetted(estimate, H, window=H.some_quantile(k / H.pairs.total))
 
 
 def koul_sievers_mckean(resid: ArrayLike, n_slopes: int) -> float:
@@ -156,6 +161,6 @@ def schweder(resid: ArrayLike, *, width: float | None = None) -> float:
     >>> rb.gamma.schweder([0.0, 1.0, 4.0, 10.0], width=5)
     0.075
     """
-    h = None if width is None else positive(width, "width")
     H = Distances(sorted_sample(resid))
-    return vetted(_formulas.schweder(H, h), H)
+    h = _formulas.default_width(H) if width is None else positive(width, "width")
+    return vetted(_formulas.schweder(H, h), H, window=h / 2)

@@ -135,6 +135,45 @@ def test_consistent_and_warned_of_rounding(name):
             estimate(spoilt)
 
 
+@pytest.mark.parametrize(
+    "estimate",
+    [
+        lambda e: gamma.antille(e, width=0.01),
+        lambda e: gamma.schweder(e, width=0.004),
+        lambda e: gamma.sievers(e, alpha=0.1),
+        lambda e: gamma.nearest_neighbor(e, k=50_000),
+        lambda e: gamma.lehmann(e, alpha=0.95),
+    ],
+)
+def test_ties_are_judged_against_the_window_in_use(estimate):
+    """The steps are a third of the usual window, but too coarse for these narrow ones."""
+    e = np.random.default_rng(4).normal(size=3600)
+    assert gamma.sievers(e.round(2)) == pytest.approx(0.282, rel=0.25)
+    with pytest.warns(rb.RankbookWarning, match="rounded"):
+        assert estimate(e.round(2)) != pytest.approx(0.282, rel=0.25)
+
+
+def test_outliers_are_not_taken_for_ties():
+    e = np.append(np.random.default_rng(5).normal(size=850), 1e6 * np.arange(1, 151))
+    assert gamma.sievers(e, alpha=0.5) == pytest.approx(0.85**2 * 0.282, rel=0.15)
+    with pytest.warns(rb.RankbookWarning, match="outliers"):
+        assert gamma.sievers(e) < 1e-5
+    with pytest.warns(rb.RankbookWarning, match="outliers"):
+        assert np.isnan(gamma.tau(e, 0))
+
+
+def test_an_empty_window_is_not_blamed_on_ties():
+    with pytest.warns(rb.RankbookWarning, match="holds no pair"):
+        assert gamma.antille(100 + np.random.default_rng(6).normal(size=2000)) == 0
+
+
+def test_interval_as_a_frame():
+    result = gamma.inference(np.random.default_rng(7).normal(size=50), 1)
+    low, high = result.conf_int(0.1)
+    expected = {"estimate": result.estimate, "se": result.std_error, "lower": low, "upper": high}
+    assert result.to_frame(0.1).to_dict("records") == [expected]
+
+
 def test_interval_covers():
     rng, trials = np.random.default_rng(2), 400
     results = [gamma.inference(rng.laplace(size=150), 0) for _ in range(trials)]
