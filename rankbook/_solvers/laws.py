@@ -23,6 +23,21 @@ def _quietly() -> Iterator[None]:
         yield
 
 
+def resolved_depth(h: Callable[[Array], Array], reach: int, scale: float) -> int:
+    """Return how many shells towards 0, at most ``reach``, keep the increments of h above rounding.
+
+    Further out, a function that levels off seems flat, and a divergent ``∫ f dh`` would seem to end.
+    """
+    with _quietly():
+        values = h(0.5 ** np.arange(1, reach + 1))
+        steps = np.abs(np.diff(values))
+        resolved = np.flatnonzero(steps > 2.0**-36 * (scale + np.abs(values[1:])))
+    lost = steps[resolved[-1] + 1 :] if resolved.size else steps[:0]
+    if not lost[1:3].any():  # h keeps rising, or is truly flat
+        return reach
+    return max(reach - lost.size, 12)
+
+
 class Law:
     """A frozen scipy distribution, split into its ``scale`` and a ``standard`` form.
 

@@ -19,6 +19,10 @@ from rankbook._solvers.quadrature import (
 REACH = (46, 42)  # we call the function down to u = 2**-46 and up to u = 1 - 2**-42
 _RUNS = [0.5 ** np.arange(1, REACH[0] + 1), 1 - 0.5 ** np.arange(1, REACH[1] + 1)]
 _PROBES = (np.arange(16) + 0.37) / 16
+_NOT_SQUARE_INTEGRABLE = (
+    "phi must be square integrable, but the integral of its square over (0, 1) diverges, or "
+    "converges too slowly to be computed."
+)
 
 
 def reported(integral: Integral, what: str) -> float:
@@ -67,6 +71,8 @@ class NumericalScore:
         try:
             copy = approximate(self.phi, edges, float(np.abs(self.phi(_PROBES)).mean()))
         except RoughFunctionError:
+            if self._explodes():  # rounding makes a pole look rough
+                raise DivergentIntegralError(_NOT_SQUARE_INTEGRABLE) from None
             raise ValueError(
                 "phi is too rough to integrate: it is random, oscillates without end, or has "
                 "thousands of jumps."
@@ -82,6 +88,11 @@ class NumericalScore:
         self.nondecreasing = never_falls(values, spread)
         found = (u for u in copy.jumps(spread) if self._jumps_at(u, spread))
         self.jumps = tuple(float(u if u in declared else f"{u:.12g}") for u in found)
+
+    def _explodes(self) -> bool:
+        """Tell whether the square grows at either end like the reciprocal of the distance to it."""
+        masses = (self.phi(run) ** 2 * np.minimum(run, 1 - run) for run in _RUNS)
+        return any(mass[-8:].min() >= mass[-16:-8].min() > 0 for mass in masses)
 
     def _jumps_at(self, u: float, spread: float) -> bool:
         """Tell a jump, which is as large from close by, from a vertical tangent or noise."""
@@ -101,10 +112,7 @@ class NumericalScore:
         mean = moment(0.0, 1)
         variance = moment(mean.value, 2) if mean.exists else mean
         if not variance.exists:
-            raise DivergentIntegralError(
-                "phi must be square integrable, but the integral of its square over (0, 1) "
-                "diverges, or converges too slowly to be computed."
-            )
+            raise DivergentIntegralError(_NOT_SQUARE_INTEGRABLE)
         return reported(mean, "the mean of phi"), reported(variance, "the variance of phi")
 
     def phi(self, u: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rankbook._input.options import as_distribution, positive
 from rankbook._messages import warn
-from rankbook._solvers.laws import Law
+from rankbook._solvers.laws import Law, resolved_depth
 from rankbook._solvers.quadrature import Array, stieltjes
 from rankbook.scores import Score, as_score, from_distribution
 from rankbook.scores._efficient import fisher_information
@@ -67,8 +67,14 @@ def gamma(score: Score | str, G: Any) -> float:
     def g_dphi(x: Array) -> Array:
         return stieltjes(law.density(x), law.compose(score._phi, score._upper, x))
 
-    integral = law.integrate(g_dphi, breaks=score.jumps, reach=score._reach)
+    integral = law.integrate(g_dphi, breaks=score.jumps, reach=_reach(score))
     return reported(integral, f"gamma({score.name}, {law.name})") / law.scale
+
+
+def _reach(score: Score) -> tuple[int, int]:
+    """Return how far into each tail the increments of a score can be trusted."""
+    A, (lower, upper) = float(np.sqrt(score.variance)), score._reach
+    return resolved_depth(score._phi, lower, A), resolved_depth(score._upper, upper, A)
 
 
 def _check_jumps(score: Score, law: Law) -> None:

@@ -4,7 +4,7 @@ from numpy import pi, sqrt
 from scipy import special, stats
 
 from rankbook import RankbookWarning, scores, theory
-from rankbook.theory._integrals import density_power
+from rankbook.theory import density_power
 
 
 def close(value):
@@ -103,6 +103,8 @@ def test_cross_information_is_symmetric(F, G, value):
         (scores.quantile(0.9), stats.expon(), 0.1),
         (scores.quantile(1e-5), "logistic", 1e-5 * (1 - 1e-5)),
         (scores.winsorized(0.2, 0.7), stats.uniform(), 0.5),
+        (scores.winsorized(0.001, 0.7), stats.powerlaw(0.5), np.log(700) / 2),
+        (lambda u: 5 + u**2, stats.powerlaw(0.4), 1.6),
         ("logrank", stats.expon(), 1),
         ("logrank", stats.pareto(0.5), 1 / 6),
         ("normal", stats.lognorm(2), np.exp(2) / 2),
@@ -153,6 +155,11 @@ def test_infinite_variance_is_announced(G):
         (theory.gamma, ("logrank", stats.uniform())),
         (theory.gamma, ("wilcoxon", stats.chi2(1))),
         (theory.gamma, ("wilcoxon", stats.arcsine())),
+        (theory.gamma, ("wilcoxon", stats.beta(3, 0.5))),
+        (theory.gamma, ("bent", stats.weibull_min(0.5))),
+        (theory.gamma, ("logrank", stats.gamma(0.49))),
+        (theory.gamma, (scores.log_f(0.5, 1), stats.gamma(1 / 3))),
+        (theory.gamma, (lambda u: 5 + u**2, stats.gamma(0.3))),
         (theory.gamma, ("wilcoxon", stats.dgamma(0.4))),
         (theory.gamma, ("sign", stats.dgamma(0.7))),
         (theory.gamma, (scores.quantile(0.25), HISTOGRAM)),
