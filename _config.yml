@@ -23,6 +23,7 @@ html:
 sphinx:
   local_extensions:
     notebooks: book/_tools
+    signatures: book/_tools
     terms: book/_tools
   extra_extensions:
     - sphinx.ext.autodoc
