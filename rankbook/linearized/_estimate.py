@@ -130,7 +130,11 @@ def linearized_fit(
     )
 
 
-def rank_step(design: Design, slopes: Array, F: Reference) -> tuple[Array, float]:
+def rank_step(
+    design: Design,
+    slopes: Array,
+    F: Reference,
+) -> tuple[Array, float]:
     """The slopes after one step, and the scale that set its length."""
     resid = design.residuals(slopes)
     sigma = F.scale_to(resid)
@@ -139,11 +143,16 @@ def rank_step(design: Design, slopes: Array, F: Reference) -> tuple[Array, float
     return slopes + step, sigma
 
 
-def signed_rank_step(design: Design, params: Array, F: Reference) -> tuple[Array, float]:
+def signed_rank_step(
+    design: Design,
+    params: Array,
+    F: Reference,
+) -> tuple[Array, float]:
     """The intercept and the slopes after one step, and the scale that set its length."""
     resid, _ = Model(design, signed=True).residuals(params)
     sigma = F.scale_to(resid)
-    scores = np.sign(resid) * average_scores(abs(resid), F.phi.signed_values(design.n))
+    a = F.phi.signed_values(design.n)
+    scores = np.sign(resid) * average_scores(abs(resid), a)
     slopes = least_squares(design, scores)
     intercept = scores.mean() - design.x_mean @ slopes
     step = sigma / F.information * np.append(intercept, slopes)
