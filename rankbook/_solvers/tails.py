@@ -13,7 +13,7 @@ from scipy import stats
 from rankbook._solvers.piecewise import RoughFunctionError, approximate
 from rankbook._solvers.quadrature import Array, remainder
 
-_INTEGRATES_POINT_BY_POINT = {"norminvgauss", "skewnorm"}
+_POINT_BY_POINT = {"Mixture", "norminvgauss", "skewnorm"}  # their formulas integrate or search
 
 
 class _Tail:
@@ -104,7 +104,7 @@ def with_accurate_tails(law: Any) -> Any:
     family = type(law.dist)
     hooks = ("_cdf", "_sf", "_ppf")  # the methods by which a subclass supplies its formulas
     has_formulas = all(getattr(family, h) is not getattr(stats.rv_continuous, h) for h in hooks)
-    if has_formulas and law.dist.name not in _INTEGRATES_POINT_BY_POINT:
+    if has_formulas and law.dist.name not in _POINT_BY_POINT:
         return law
     try:
         table = Tabulated(law)
