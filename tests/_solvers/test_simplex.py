@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import linprog
 
 from rankbook._solvers import simplex
+from rankbook._solvers.simplex._problem import Problem
+from rankbook._solvers.simplex._window import Window
 
 DESIGNS = {
     "normal": lambda rng, n, p: rng.normal(size=(n, p)),
@@ -123,8 +125,40 @@ def test_cauchy_data_large_enough_to_need_a_pool():
     assert_optimal(solve(y, X), y, X, np.linspace(0, 1, 201))
 
 
+def test_a_nearly_singular_basis_does_not_blur_the_later_scores():
+    rng = np.random.default_rng(0)
+    y, X = rng.integers(0, 5, 1000).astype(float), rng.normal(size=(1000, 4))
+    path = solve(y, X)
+    assert np.abs(path.slopes).max() > 1e9
+    assert_optimal(path, y, X, np.linspace(0, 1, 201))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_censored_response_and_a_point_of_high_leverage(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_cauchy((90, 3))
+    X[0, 0] = 1e4
+    y = np.maximum(X[:, 0] + rng.normal(size=90), 0)
+    assert_optimal(solve(y, X), y, X, np.linspace(0, 1, 41))
+
+
+def test_rows_outside_a_window_keep_their_sides_in_the_ball_that_it_holds():
+    rng = np.random.default_rng(5)
+    problem = Problem(rng.normal(size=3000), rng.standard_t(3, (3000, 2)), 0.0)
+    window, plane, tied = Window(problem), np.zeros(3), np.array([0])
+    for _ in range(2):  # the second move knows a radius to lead by
+        window.move_ahead_of(plane, tied)
+    assert window.centre[0] > 0 and window.holds(plane)
+    planes = window.centre + 0.05 * rng.normal(size=(400, 3))
+    inside = planes[window.holds(planes)]
+    assert 0 < len(inside) < len(planes)
+    outside = np.setdiff1d(np.arange(3000), window.rows)
+    y, z = problem.y[outside], problem.z[outside]
+    assert ((y - inside @ z.T) * y > 0).all()
+
+
 def test_strides_agree_with_single_steps(monkeypatch):
-    y, X = next(problems(("normal", "continuous"), 1, sizes=(700, 701), slopes=(3, 4)))
+    y, X = next(problems(("normal", "continuous"), 1, sizes=(900, 901), slopes=(3, 4)))
     fast = solve(y, X)
     monkeypatch.setattr(simplex, "stride", lambda walk, limit: (0, True))
     slow = solve(y, X)

@@ -14,6 +14,8 @@ from ._walk import Walk
 
 __all__ = ["Path", "solve_path"]
 
+LONGEST = 384  # pivots in a stride, after which its tableau is rebuilt
+
 
 def solve_path(y: Floats, X: Floats, *, rounding: Floats | float = 0.0) -> Path:
     """Solve the programme for ``X`` of shape (n, p), with ``(1, X)`` of full rank.
@@ -24,13 +26,13 @@ def solve_path(y: Floats, X: Floats, *, rounding: Floats | float = 0.0) -> Path:
     problem = Problem(y, X, rounding)
     walk = Walk(problem)
     k = X.shape[1] + 1
-    limit = longest = min(2 * problem.size, 256, 8 + 2**20 // k**2)
+    limit = longest = min(2 * problem.size, LONGEST, 8 + 2**20 // k**2)
     rest = patience = 0  # steps to take before the next stride, after one that failed
     while not walk.finished:
         if rest <= 0 and len(walk.tied) == k:
-            walk.window.move_to(walk.plane, walk.tied)
+            walk.window.move_ahead_of(walk.plane, walk.tied)
             taken, stuck = stride(walk, limit)
-            expected = taken + taken // 4 + 2 if taken == limit else max(taken, limit // 2)
+            expected = max(taken, limit // 2) if stuck else max(limit, 2 * taken)
             limit = min(max(expected, 4), longest)
             rest = patience = min(2 * patience + 1, 32) if taken < 2 else 0
             if taken >= 2 and not stuck:

@@ -1,5 +1,6 @@
 """The whole solution in O(np) numbers, and what can be read from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ class Path:
     """
 
     breakpoints: Floats  # (J + 1,), from 0 to 1
+    lengths: Floats  # (J,): of the segments, with digits that subtracting their ends would lose
     planes: Floats  # (J, p + 1)
     slopes: Floats  # (J, p + 1)
     row_of: Indices  # (n,): the distinct row that each observation is
@@ -28,20 +30,19 @@ class Path:
 
     def integrate(self, masses: Floats) -> Floats:
         """Return for each observation the sum of ``masses[j] * a_i'`` on segment j."""
-        totals = self._running_totals(masses)
-        over_spell = totals[self.spell_stop] - totals[self.spell_start]
+        over_spell = self._sums(masses)(self.spell_start, self.spell_stop)
         return self._by_observation(np.einsum("sl,sl->s", self.spell_z, over_spell))
 
     def scores_at(self, alphas: Floats) -> Floats:
         """Return the scores at each of `alphas`, one set to a row."""
-        totals = self._running_totals(np.diff(self.breakpoints))
+        between = self._sums(self.lengths)
         scores = np.empty((len(alphas), len(self.row_of)))
         for out, alpha in zip(scores, alphas, strict=True):
             j = np.searchsorted(self.breakpoints, alpha, side="right") - 1
             changes = self.spell_change * (self.spell_stop <= j)
             free = np.flatnonzero((self.spell_start <= j) & (j < self.spell_stop))
             if len(free):
-                so_far = totals[j] - totals[self.spell_start[free]]
+                so_far = between(self.spell_start[free], j)
                 so_far += (alpha - self.breakpoints[j]) * self.slopes[j]
                 changes[free] = np.einsum("sl,sl->s", self.spell_z[free], so_far)
             out[:] = 1.0 + self._by_observation(changes)
@@ -56,7 +57,7 @@ class Path:
 
     def weighted(self, d: Floats) -> Floats:
         """Return ``d' a(alpha)`` at every breakpoint, for each column of `d`."""
-        moves = self.slopes * np.diff(self.breakpoints)[:, None]
+        moves = self.slopes * self.lengths[:, None]
         path = np.empty((len(self.breakpoints), d.shape[1]))
         for out, column in zip(path.T, d.T, strict=True):
             terms = np.bincount(self.row_of, column)[self.spell_row, None]
@@ -67,10 +68,17 @@ class Path:
             out[1:] = np.einsum("jl,jl->j", free_sum.cumsum(axis=0)[:-1], moves)
         return path.cumsum(axis=0)
 
-    def _running_totals(self, masses: Floats) -> Floats:
-        totals = np.zeros((len(self.breakpoints), self.slopes.shape[1]))
-        np.cumsum(self.slopes * masses[:, None], axis=0, out=totals[1:])
-        return totals
+    def _sums(self, masses: Floats) -> Callable[[Indices, Indices | np.intp], Floats]:
+        """Return a function that sums ``masses * slopes`` from one breakpoint to another.
+
+        A nearly singular basis gives one huge term, which would blur every later running
+        total. So what each addition rounds away is totalled too.
+        """
+        terms = self.slopes * masses[:, None]
+        totals, lost = np.zeros((2, len(self.breakpoints), terms.shape[1]))
+        np.cumsum(terms, axis=0, out=totals[1:])
+        np.cumsum(terms - np.diff(totals, axis=0), axis=0, out=lost[1:])
+        return lambda start, stop: (totals[stop] - totals[start]) + (lost[stop] - lost[start])
 
     def _by_observation(self, of_spells: Floats) -> Floats:
         sums = np.bincount(self.spell_row, of_spells).astype(float, copy=False)
@@ -110,6 +118,7 @@ class Log:
         begins[1:] = np.where(spell_row[1:] == spell_row[:-1], ends[:-1], 1.0)
         return Path(
             breakpoints=times / times[-1],
+            lengths=lengths[kept] / times[-1],
             planes=problem.in_original_units(planes[kept]),
             slopes=slopes[kept] * times[-1],
             row_of=problem.row_of,

@@ -124,7 +124,15 @@ class Problem:
             crossed = gaps * speeds < 0
             left = left[crossed[left]]
             if not len(left):
-                return np.flatnonzero(crossed | (gaps == 0)), inverse @ self.y[basis]
+                return np.flatnonzero(crossed | (gaps == 0)), self._plane(basis, inverse)
+
+    def _plane(self, basis: Indices, inverse: Floats) -> Floats:
+        """Return the plane through `basis`. A level one is exact, however narrow the basis."""
+        heights = self.y[basis]
+        level = heights[np.abs(heights).argmin()]  # zero if an artificial row is among them
+        plane = inverse @ (heights - level)
+        plane[0] += level
+        return plane
 
     def first_vertex(self) -> tuple[Indices, Indices]:
         """Return a basis whose plane has no row below it, and all rows on it."""

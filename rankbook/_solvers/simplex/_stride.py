@@ -6,6 +6,7 @@ whole run at once, and the run is cut at the first pivot that fails. `Walk.step`
 takes the pivots that cannot be taken here.
 """
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -14,9 +15,10 @@ from scipy.linalg.blas import dger
 from ._problem import Floats, Indices
 from ._walk import NEGLIGIBLE, Walk
 
-DRIFT = 1e-12  # relative error of the plane at which the tableau is rebuilt
+DRIFT = 1e-12  # relative error of the plane or the rates at which the tableau is rebuilt
 MARGIN = 30.0  # a residual within this many times its error may be a tie
 SMALLEST_PIVOT = 1e-7  # a smaller one may be a zero in disguise
+GLANCE = 16  # pivots between looks at whether the plane has left the window
 
 
 def stride(walk: Walk, limit: int) -> tuple[int, bool]:
@@ -25,11 +27,14 @@ def stride(walk: Walk, limit: int) -> tuple[int, bool]:
     k, m = len(walk.basis), len(rows)
     # A repeated row enters the programme as one row times its multiplicity.
     weights = problem.weights[rows]
-    z, y = problem.z[rows], problem.y[rows]
+    z, y = problem.z.take(rows, axis=0), problem.y[rows]
     basis = np.searchsorted(rows, walk.basis)
-    columns = np.hstack([z.T * weights, np.eye(k), -problem.mean_row[:, None]])
+    columns = z.T * weights
+    inverse = np.linalg.inv(columns[:, basis])
     tableau = np.empty((k + 1, m + k + 1))
-    tableau[:k] = np.linalg.inv(columns[:, basis]) @ columns
+    tableau[:k, :m] = inverse @ columns
+    tableau[:k, m:-1] = inverse
+    tableau[:k, -1] = -inverse @ problem.mean_row
     tableau[k] = -(y * weights)[basis] @ tableau[:k]
     tableau[k, :m] += y * weights
     if (tableau[k, :m] * walk.side[rows] < 0).any():
@@ -43,6 +48,7 @@ def stride(walk: Walk, limit: int) -> tuple[int, bool]:
             basis.tolist(),
             scores,
             corners,
+            walk.window.holds,
             time_left=problem.n - 0.5 - walk.time,
             still=NEGLIGIBLE / weights.max(),
         )
@@ -50,13 +56,17 @@ def stride(walk: Walk, limit: int) -> tuple[int, bool]:
         planes = -corners[: len(bases), k, :k]
         inside = _leading(walk.window.holds(planes))
         sound = _leading(_clear_of_ties(walk, z, y, bases[:inside], planes[:inside]))
-    count = sound - 1
+        rates, weighted = corners[:sound, :k, k], columns.T[bases[:sound]]
+        spread = np.abs(columns).mean(axis=1)
+        feasible = _leading(_feasible(rates, weighted, problem.mean_row, spread))
+    count = min(sound - 1, feasible)
     if count <= 0:
         return 0, True
 
     taken, slot = np.arange(count), np.array(slots[:count])
-    rates = corners[:count, :k, k]
-    slopes = np.einsum("sj,sjl->sl", rates * weights[bases[:count]], corners[:count, :k, :k])
+    slopes = _slopes(
+        rates[:count] * weights[bases[:count]], weighted[:count], corners[:count, :k, :k]
+    )
     changed = rows[np.column_stack([bases[taken, slot], entering[:count]]).ravel()]
     sides = np.zeros(2 * count)
     sides[::2] = np.sign(rates[taken, slot])
@@ -64,8 +74,7 @@ def stride(walk: Walk, limit: int) -> tuple[int, bool]:
     walk.log.add_changes(changed, sides, after=np.repeat(taken + 1, 2))
     walk.log.add_segments(np.array(lengths[:count]), slopes, planes[:count].copy())
     walk.time += sum(lengths[:count])
-    distinct, latest = np.unique(changed[::-1], return_index=True)
-    walk.side[distinct] = sides[::-1][latest]
+    walk.side.put(changed, sides)  # of a row's changes, the last one stands
     walk.jump(rows[bases[count]], np.array(all_scores[count]), planes[count])
     return count, sound < inside or count == len(lengths) < limit
 
@@ -80,10 +89,11 @@ def _pivot(
     basis: list[int],
     scores: list[float],
     corners: Floats,
+    holds: Callable[[Floats], np.ndarray],
     time_left: float,
     still: float,
 ) -> tuple[list[float], list[int], list[int], list[list[float]]]:
-    """Pivot until `corners` is full or the last segment is reached.
+    """Pivot until `corners` is full, the window is left or the last segment is reached.
 
     The tableau has a column for each row of the window: its coordinates in the
     basis, then its residual. Its last columns, saved in `corners` at each vertex,
@@ -100,11 +110,13 @@ def _pivot(
     lengths: list[float] = []
     slots: list[int] = []
     entering: list[int] = []
-    all_scores = [scores]
+    all_scores = [scores.copy()]
     every_slot = range(k)
 
     for count in range(len(corners) - 1):
         corners[count] = corner
+        if count % GLANCE == GLANCE - 1 and not holds(-corner[k, :k]):
+            break
         rates = read_rates()
         length, slot = inf, 0
         for j in every_slot:
@@ -129,7 +141,8 @@ def _pivot(
         pivot = column.item(slot)
         if ratios.item(row) * rates[slot] >= 0.0 or abs(pivot) < SMALLEST_PIVOT:
             break
-        scores = [scores[j] + length * rates[j] for j in every_slot]
+        for j in every_slot:
+            scores[j] += length * rates[j]
         scores[slot] = 1.0 if column.item(k) > 0.0 else 0.0
         column[slot] = pivot - 1.0
         residuals[basis[slot]] = 0.0
@@ -139,7 +152,7 @@ def _pivot(
         lengths.append(length)
         slots.append(slot)
         entering.append(row)
-        all_scores.append(scores)
+        all_scores.append(scores.copy())
     corners[len(lengths)] = corner
     return lengths, slots, entering, all_scores
 
@@ -154,14 +167,27 @@ def _bases(first: Indices, slots: list[int], entering: list[int]) -> Indices:
     return members[np.maximum.accumulate(latest, axis=0)]
 
 
+def _feasible(rates: Floats, z: Floats, mean_row: Floats, spread: Floats) -> np.ndarray:
+    """Say of each basis, with rows `z`, whether its rates keep to the constraints."""
+    error = (rates[:, None] @ z)[:, 0] + mean_row
+    size = np.abs(rates)[:, None] @ (np.abs(z) + spread)
+    return (np.abs(error) <= DRIFT * size[:, 0]).all(axis=1)
+
+
+def _slopes(rates: Floats, z: Floats, inverses: Floats) -> Floats:
+    """Solve ``z @ slopes = rates`` for each basis, refining once for the drift of its inverse."""
+    slopes = np.einsum("sj,sjl->sl", rates, inverses)
+    missed = rates - np.einsum("sjl,sl->sj", z, slopes)
+    return slopes + np.einsum("sj,sjl->sl", missed, inverses)
+
+
 def _clear_of_ties(walk: Walk, z: Floats, y: Floats, bases: Indices, planes: Floats) -> np.ndarray:
     """Say of each plane whether it passes through its basis and near no other row."""
     problem = walk.problem
-    distances = planes @ z.T
-    distances -= y
+    distances = np.column_stack([planes, np.full(len(planes), -1.0)]) @ np.vstack([z.T, y])
     np.abs(distances, out=distances)
     largest = np.maximum.accumulate(np.abs(planes), axis=0)
-    drift = DRIFT * largest @ np.abs(z).max(axis=0)
+    drift = DRIFT * largest @ np.abs(z.T, order="C").max(axis=1)
     noise = problem.y_noise[walk.window.rows[bases]].max(axis=1)
     noise += drift + largest @ problem.z_noise
     own = np.arange(len(bases))[:, None], bases

@@ -65,6 +65,8 @@ class Walk:
 
         # At a breakpoint some score is 1, so none lies after time n - 1.
         self.finished = self.time + length > self.problem.n - 0.5
+        if self.finished:
+            length = self.problem.n - self.time  # exact, whereas the levels carry rounding
         if length > 0:
             self.log.add_segments(np.array([length]), slope[None], self.plane[None])
             self.time += length

@@ -4,6 +4,8 @@ import numpy as np
 
 from ._problem import Floats, Indices, Problem
 
+LEAD = 0.6  # how far ahead of the plane a window is centred, as a share of its radius
+
 
 class Window:
     """A set of rows, and a ball of planes that no other row touches.
@@ -18,7 +20,7 @@ class Window:
         self._size, k = problem.size, problem.z.shape[1]
         self.rows = np.arange(self._size)
         self.centre = np.zeros(k)
-        self._usual_size = max(60 * k, 400)
+        self._usual_size = max(60 * k, 550)
         if self._size <= 1.5 * self._usual_size:
             self._usual_size = self._size
             return
@@ -50,6 +52,16 @@ class Window:
         near, radius = self._nearest(self._pool_data, np.searchsorted(self._pool, tied), wanted)
         self.rows, self._radius = self._pool[near], min(radius, room)
 
+    def move_ahead_of(self, plane: Floats, tied: Indices) -> None:
+        """Centre the window above `plane`, which is rising and will so stay in it for longer."""
+        if not self.is_whole and 0 < self._radius < np.inf:
+            ahead = plane.copy()
+            ahead[0] += LEAD * self._radius / abs(self._metric[0, 0])
+            self.move_to(ahead, tied)
+            if self._distance(plane, ahead) < (1 + LEAD) / 2 * self._radius:
+                return
+        self.move_to(plane, tied)
+
     def holds(self, planes: Floats) -> np.ndarray:
         """Say of each plane whether the rows outside are sure to keep their sides."""
         if self.is_whole:
@@ -57,7 +69,7 @@ class Window:
         return self._distance(planes, self.centre) < self._radius
 
     def _distance(self, planes: Floats, centre: Floats) -> Floats:
-        return np.hypot.reduce(np.abs((planes - centre) @ self._metric.T), axis=-1)
+        return np.hypot.reduce((planes - centre) @ self._metric.T, axis=-1, initial=0.0)
 
     def _nearest(self, data: Floats, tied: Indices, count: int) -> tuple[Indices, float]:
         """Return the columns of `data` nearest the centre, and the radius that avoids the rest."""
