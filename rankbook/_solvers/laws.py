@@ -26,7 +26,7 @@ def _quietly() -> Iterator[None]:
 def resolved_depth(h: Callable[[Array], Array], reach: int, scale: float) -> int:
     """Return how many shells towards 0, at most ``reach``, keep the increments of h above rounding.
 
-    Further out, a function that levels off seems flat, and a divergent ``∫ f dh`` would seem to end.
+    Further out, a function that levels off seems flat, which would cut a divergent integral short.
     """
     with _quietly():
         values = h(0.5 ** np.arange(1, reach + 1))
@@ -49,9 +49,7 @@ class Law:
         names = (family.shapes or "").replace(",", " ").split()
         given = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
         if any(np.ndim(value) for value in given.values()):
-            raise ValueError(
-                f"Each parameter of {family.name} must be a single number."
-            )
+            raise ValueError(f"Each parameter of {family.name} must be a single number.")
         self.scale = float(given.get("scale", 1.0))
         with _quietly():
             self.standard = with_accurate_tails(family(*(given[name] for name in names)))

@@ -58,7 +58,8 @@ def _fisher_information(law: Law) -> float:
     if not information.exists:
         raise DivergentIntegralError(
             f"The integral for the Fisher information of {law.name} diverges, so it has no "
-            "efficient score: its density jumps, or rises too steeply from zero."
+            "efficient score: its density, as scipy computes it, jumps or rises too steeply from "
+            "zero."
         )
     return reported(information, f"the Fisher information of {law.name}")
 

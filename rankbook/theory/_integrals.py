@@ -43,7 +43,8 @@ def gamma(score: Score | str, G: Any) -> float:
     ----------
     score : Score or str
     G : str or scipy.stats distribution
-        The law of the errors.
+        The law of the errors. Its density is evaluated at many thousands of points, which is slow
+        where scipy must integrate for each, as for ``levy_stable`` and ``studentized_range``.
 
     Returns
     -------
