@@ -93,6 +93,16 @@ def test_a_level_that_is_met_exactly(weights, percent):
     assert listed.quantile(percent / 100, upper=True) == percent + 1
 
 
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_long_table_is_searched_in_runs(kind, monkeypatch):
+    monkeypatch.setattr("rankbook._solvers.pairs._table._RUN", 16)
+    sample = np.sort(SAMPLES[kind](np.random.default_rng(3), 300))
+    test_differences(sample)
+    test_walsh_averages(sample, diagonal=True)
+    test_two_samples(sample)
+    test_within_groups(sample)
+
+
 @pytest.mark.parametrize("kind", ["continuous", "binary", "atom"])
 def test_memory_is_linear(kind):
     n = 50_000

@@ -1,12 +1,15 @@
 """A table of differences that is searched without being stored."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankbook._solvers.pairs._listed import Floats, Indices, Listed, Pairs
 
 SHORT_LIST = 2**14  # so few values are sorted faster than they are bracketed
+_RUN = 2**11
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -86,9 +89,9 @@ class Table(Pairs):
     def boundary(self, t: float) -> Indices:
         """For each row, the first column whose value is above `t`."""
         if self._keys is None:
-            ends = self._columns.searchsorted(self._rows + t, side="right")
+            ends = _search(self._columns, self._rows + t)
         else:
-            ends = self._keys.searchsorted(self._keys + complex(0, t), side="right")
+            ends = _search(self._keys, self._keys + complex(0, t))
         np.maximum(ends, self._start, out=ends)
         # The search tested column <= row + t, which rounds unlike column - row <= t.
         wrong = (self._at(ends - 1) > t) & (ends > self._start)
@@ -150,6 +153,23 @@ class Table(Pairs):
         j = np.arange(len(i)) + (high - lengths.cumsum())[i]
         weights = None if self._weights is None else self._weights[i] + self._weights[j]
         return Listed(self._columns[j] - self._rows[i], weights)
+
+
+def _search(ordered: NDArray[Any], keys: NDArray[Any]) -> Indices:
+    """``ordered.searchsorted(keys, "right")`` for keys that rise or fall throughout.
+
+    The answers for a run of keys lie between those for its ends, so each run is
+    sought in a short stretch, which takes fewer steps and stays in the cache.
+    """
+    if len(keys) <= 4 * _RUN:
+        return ordered.searchsorted(keys, "right")
+    found = np.empty(len(keys), dtype=np.intp)
+    marks = ordered.searchsorted(np.append(keys[::_RUN], keys[-1]), "right").tolist()
+    for k in range(len(marks) - 1):
+        low, high = sorted(marks[k : k + 2])
+        run = slice(k * _RUN, (k + 1) * _RUN)
+        np.add(ordered[low:high].searchsorted(keys[run], "right"), low, out=found[run])
+    return found
 
 
 def _spread(mass: Floats | Indices, size: int) -> tuple[Indices, Floats]:
