@@ -52,7 +52,8 @@ def estimate(
         The constant c of the discretized estimate: parameters are rounded away from
         zero to multiples of ``1 / (c sqrt(n))``, step lengths are multiples of
         ``1 / c``, and the change of sign is interpolated. Unlike the infimum, which
-        is the default, this depends on the units of theta, by a term of order 1/c.
+        is the default, this depends on the units of theta, by a term of order 1/c
+        that does not shrink as n grows.
     metric : array_like, optional
         The matrix M. The default is the inverse of Upsilon at the start, which frees
         the estimate of the units of every parameter when S transforms as a gradient
@@ -68,7 +69,7 @@ def estimate(
     CrossInformation
         The estimate and the path. The estimate is NaN, with a warning, if the sign
         never changes, or if S is so near zero at the start that k parameters need
-        no more than k jumps of S to change it (Assumption (B) fails).
+        no more than 2k jumps of S to change it (Assumption (B) fails).
 
     Examples
     --------

@@ -74,10 +74,11 @@ class HalfLine:
         """Say why a bracket from `product` gives no estimate, if it does not."""
         if problem := self.dead_end(high):
             return problem
-        # An R-estimate of k parameters lies on k jumps of the statistic.
+        # An R-estimate of k parameters lies on k jumps of the statistic, and each jump
+        # can show two values, since tied residuals may share their scores.
         levels = {value for length, value in self._seen.items() if length <= low}
         unmoved = abs(high * self.direction) <= _ROUNDING * abs(self.start)
-        return NEAR_ZERO if len(levels) <= self.start.size or unmoved.all() else None
+        return NEAR_ZERO if len(levels) <= 2 * self.start.size or unmoved.all() else None
 
     def dead_end(self, high: float) -> str | None:
         """Say why the search stopped, unless it was at a change of sign."""

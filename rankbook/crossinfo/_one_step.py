@@ -4,23 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from scipy import special
-
 from rankbook._initial import initial_slopes
 from rankbook._input.design import Design, build_design
 from rankbook._results.fit import Fit
 from rankbook._results.level import median_level
-from rankbook._solvers.ranking import average_scores
-from rankbook.crossinfo._regression import RESOLUTION, centred_scores, line_search
-from rankbook.crossinfo._result import Floats
+from rankbook.crossinfo._checks import exact_slopes
+from rankbook.crossinfo._regression import RESOLUTION, line_search
+from rankbook.crossinfo._result import NEAR_ZERO, TIED, Floats
 from rankbook.regression import _cautions, _scale
 from rankbook.scores import Score, as_score
 
 _METHOD = "cross-information"
-_NOT_ENOUGH = (
-    "One step was not enough: the rank test rejects the fitted slopes at the 5% level, so the "
-    "start is poor. Use another start, such as 'least-absolute-deviations', or rankbook.fit."
-)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -97,10 +91,11 @@ def one_step_fit(
     Returns
     -------
     OneStepFit
-        If the search gives no estimate of gamma, as when the start is already at the
-        R-estimate, the step is still taken to the change of sign, and the standard errors
-        come from `rankbook.gamma.tau`. A warning and the summary say so. They also say if
-        the rank test rejects the result, which shows that the start was poor.
+        If the search gives no estimate of gamma, as with a start at the R-estimate, a
+        very poor start or heavy ties, the step is still taken to the change of sign, and
+        the standard errors come from `rankbook.gamma.tau`. The summary and ``tau_method``
+        say so. So does a warning, unless least squares has merely landed near the
+        R-estimate, as it often does in small samples.
 
     Examples
     --------
@@ -111,6 +106,7 @@ def one_step_fit(
     """
     design, phi = build_design(y, X, missing=missing), as_score(score)
     slopes = initial_slopes(design, initial)
+    name = initial if isinstance(initial, str) else "given"
     step, failure = math.nan, None
     if design.p:
         direction, _, step, failure = line_search(design, phi, slopes, RESOLUTION)
@@ -119,11 +115,16 @@ def one_step_fit(
     resid = design.residuals(slopes)
     level, level_scale = median_level(resid, design.p)
 
-    tau, method, caution = math.sqrt(phi.variance) * step, _METHOD, ""
+    tau, method, caution, notes = math.sqrt(phi.variance) * step, _METHOD, "", []
     if failure:
-        tau, method, caution = _stand_in(design, phi, slopes, failure)
-    if tau > 0 and _rejected(design, phi, resid):
-        caution = f"{caution} {_NOT_ENOUGH}".strip()
+        tau, method, caution = _window_scale(design, phi, slopes, failure)
+        outcome = "are NaN" if math.isnan(tau) else "come from rankbook.gamma.tau instead"
+        text = f"The search gave no estimate. {failure}. The slopes' standard errors {outcome}."
+        by_chance = failure == NEAR_ZERO and step > 0 and name == "least-squares"
+        if by_chance and not caution:
+            notes = [text]
+        else:
+            caution = f"{text} {caution}".strip()
     cautions = _cautions(design, resid, caution, math.isnan(level_scale))
     return OneStepFit(
         _design=design,
@@ -133,20 +134,19 @@ def one_step_fit(
         _level_scale=level_scale,
         score=phi,
         tau_method=method,
-        _start=initial if isinstance(initial, str) else "given",
-        _cautions=tuple(cautions),
+        _start=name,
+        _cautions=(*notes, *cautions),
     )
 
 
-def _stand_in(design: Design, score: Score, slopes: Floats, failure: str) -> tuple[float, str, str]:
-    """Estimate tau by a window, when the search could not; also what to tell the user."""
-    tau, method, caution = _scale(design, slopes, design.residuals(slopes), score, "ksm")
-    outcome = "are NaN" if math.isnan(tau) else "come from rankbook.gamma.tau instead"
-    text = f"The search gave no cross-information. {failure}. The slopes' standard errors {outcome}"
-    return tau, method, f"{text}. {caution}".strip()
+def _window_scale(
+    design: Design, score: Score, slopes: Floats, failure: str
+) -> tuple[float, str, str]:
+    """Estimate tau as `rankbook.fit` does: the value, its method, and any caution.
 
-
-def _rejected(design: Design, score: Score, resid: Floats) -> bool:
-    """Whether the rank test rejects the slopes that left these residuals."""
-    S = design.Q.T @ average_scores(resid, centred_scores(score, design.n))
-    return bool(S @ S / score.variance > special.chdtri(design.p, 0.05))
+    Only an exact fit shows ties. But a step that may have ended far from it keeps its own
+    residuals, since the exact fit's would claim a precision that these slopes lack.
+    """
+    if failure in (NEAR_ZERO, TIED):
+        slopes = exact_slopes(design, score)
+    return _scale(design, slopes, design.residuals(slopes), score, "ksm")

@@ -10,15 +10,20 @@ from rankbook._input.options import count
 from rankbook._messages import warn
 from rankbook._solvers.ranking import average_scores
 from rankbook._solvers.steps import crossing
-from rankbook.crossinfo._result import NEAR_ZERO, NO_CHANGE, TOO_FAR, CrossInformation, Floats
+from rankbook.crossinfo._checks import hidden_ties, path_failure, rejected
+from rankbook.crossinfo._result import (
+    NEAR_ZERO,
+    NO_CHANGE,
+    POOR_START,
+    TIED,
+    CrossInformation,
+    Floats,
+)
 from rankbook.crossinfo._search import Product, first_change
 from rankbook.gamma._formulas import interquartile_range
 from rankbook.scores import Score, as_score
 
 RESOLUTION = 128
-
-# Past the change of sign the product must keep its slope to within this factor.
-_SLOPE_FACTOR = 3.0
 
 
 def cross_information(
@@ -53,7 +58,7 @@ def cross_information(
         ``"least-squares"``, ``"cell-medians"``, ``"least-absolute-deviations"``, or the
         slopes. It must not be the R-estimate or its asymptotic equivalent, as least
         absolute deviations is for sign scores, and least squares for normal scores
-        when the errors are normal.
+        with normal errors or for Wilcoxon scores with uniform errors.
     resolution : int
         The number of points on the returned path. For a score that is not monotone it
         is also the number at which the search looks for an earlier change of sign.
@@ -66,7 +71,8 @@ def cross_information(
         Its ``start`` and ``direction`` are slopes, NaN for a collinear column. The
         estimate is NaN, with a warning, if the statistic is too near zero at the start
         (Assumption (B) fails), never changes sign, or does not keep its slope, to
-        within a factor of 3, for about two standard errors beyond the change.
+        within a factor of 3, for about two standard errors beyond the change; and if
+        the residuals are heavily tied, or the rank test rejects the end of the step.
 
     Examples
     --------
@@ -102,37 +108,31 @@ def line_search(
 ) -> tuple[Floats, Product, float, str | None]:
     """Return the direction, the product, its first change of sign, and any failure."""
     e, a = design.residuals(start), centred_scores(score, design.n)
-    S = design.Q.T @ average_scores(e, a)  # the statistic of the whitened design
+    S = design.Q.T @ average_scores(e, a)  # for the whitened design
     direction = design.R_inverse @ S
-    d = design.Xc @ direction  # how a step of unit length moves the fitted values
+    d = design.Xc @ direction  # how a unit step moves the fitted values
 
     def h(length: float) -> float:
         return float(d @ average_scores(e - length * d, a) / (S @ S))
 
-    size = np.sqrt(S @ S / score.variance)  # in standard deviations of one component
+    A = np.sqrt(score.variance)
+    size = np.sqrt(S @ S) / A  # in standard deviations of one component
     if size < 1e-10:
         return direction, h, 0.0, NEAR_ZERO
     if score.nondecreasing:
         step = max(0.0, -crossing(e, -d, a, 0.0))
     else:
         step = first_change(h, 1e-9 * np.ptp(e) / np.ptp(d), resolution)[1]
-    if step * np.ptp(d) <= 8 * np.median(design.rounding(start)):
-        return direction, h, step, NEAR_ZERO
-    usual_step = robust_deviation(e) / np.sqrt(score.variance)
-    return direction, h, step, _failure(h, step, size, usual_step)
-
-
-def _failure(h: Product, step: float, size: float, usual_step: float) -> str | None:
-    """Say why the step tells nothing about the slope of the statistic, if it does not."""
     if np.isinf(step):
-        return NO_CHANGE
-    if h(step * (1 - 1e-6)) > 1 - 1e-9:  # a single jump
-        return NEAR_ZERO
-    further = 2 * max(step, usual_step) / size  # about two standard errors
-    slope_ratio = -h(step + further) / further * step
-    if slope_ratio > _SLOPE_FACTOR and size > 1:
-        return TOO_FAR
-    return None if 1 / _SLOPE_FACTOR <= slope_ratio <= _SLOPE_FACTOR else NEAR_ZERO
+        return direction, h, step, NO_CHANGE
+    if step * np.ptp(d) <= 8 * np.median(design.rounding(start)):
+        return direction, h, 0.0, NEAR_ZERO
+    if hidden_ties(design, score, e, A * step):
+        return direction, h, step, TIED
+    if rejected(design, e - step * d, a / A):
+        return direction, h, step, POOR_START
+    usual = robust_deviation(e) / A
+    return direction, h, step, path_failure(h, step, size, usual)
 
 
 def robust_deviation(resid: Floats) -> float:

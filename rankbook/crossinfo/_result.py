@@ -4,18 +4,24 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
 NEAR_ZERO = (
-    "Assumption (B) fails: the rank statistic is near zero at the start, as it is at "
-    "the R-estimate itself, or changes sign in a single jump, as it can with heavy ties"
+    "Assumption (B) fails: the rank statistic is near zero at the start, as it is at or "
+    "beside the R-estimate, so the search is too short to measure its slope"
 )
 TOO_FAR = (
     "The rank statistic is far from linear along the search path: the start is too far "
     "from the R-estimate, or the residuals are heavily tied"
 )
+POOR_START = (
+    "One step was not enough: the rank test rejects the slopes that it reaches, at the 5% "
+    "level. Use a better start, such as 'least-absolute-deviations', or rankbook.fit"
+)
+TIED = "The residuals are too heavily tied for the rank statistic to have a slope"
 NO_CHANGE = "The scalar product never changes sign along the search path"
 LEFT_SPACE = "The search leaves the parameter space before the sign changes"
 
@@ -57,6 +63,10 @@ class CrossInformation:
     @property
     def one_step(self) -> Any:
         return self.start + self.step * self.direction
+
+    def to_frame(self) -> pd.DataFrame:
+        """The path, a row for each point: its ``length`` and its ``product``."""
+        return pd.DataFrame({"length": self.lengths, "product": self.products})
 
     def __repr__(self) -> str:
         if self.failure:

@@ -13,10 +13,11 @@ from rankbook._messages import warn
 from rankbook._solvers import pairs
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import average_scores
+from rankbook.crossinfo._checks import heavily_tied
 from rankbook.crossinfo._regression import centred_scores, robust_deviation, sloped_design
 from rankbook.crossinfo._result import Floats
 from rankbook.gamma import _formulas
-from rankbook.gamma._distances import Distances, mend, per_length
+from rankbook.gamma._distances import Distances, per_length
 from rankbook.regression import _minimize
 from rankbook.scores import Score, as_score
 
@@ -253,15 +254,12 @@ def _fitted(
 
 def _vetted(estimate: float, design: Design, slopes: Floats, otherwise: str) -> float:
     """Return the estimate, or NaN with a warning if it, or the residuals, are unusable."""
-    e = np.sort(design.residuals(slopes))
-    if np.count_nonzero(np.diff(e) == 0) > design.p + math.sqrt(design.n) or e[0] == e[-1]:
-        H = Distances(e)
-        if mend(H, _formulas.sievers(H), design.p)[1]:
-            warn(
-                "The estimate of gamma is NaN: the residuals are too heavily tied to show a "
-                "density at this scale. rankbook.gamma.tau allows for rounded data."
-            )
-            return math.nan
+    if heavily_tied(design, slopes):
+        warn(
+            "The estimate of gamma is NaN: the residuals are too heavily tied to show a "
+            "density at this scale. rankbook.gamma.tau allows for rounded data."
+        )
+        return math.nan
     if not 0 < estimate < math.inf:
         warn(f"The estimate of gamma is NaN: {otherwise}.")
         return math.nan

@@ -72,9 +72,13 @@ def test_a_start_at_or_beside_the_r_estimate_is_refused(score, p, digits):
 def test_a_distant_start_is_reported():
     with pytest.warns(rb.RankbookWarning, match="too far"):
         assert np.isnan(rb.cross_information(*sample(0, p=1), initial=[50]).estimate)
+    y, X = sample(0)
+    model = {"y": y, "X": X ** [1, 3, 2], "initial": [50, 9, -20]}
     with pytest.warns(rb.RankbookWarning, match="One step was not enough"):
-        y, X = sample(0)
-        rb.one_step_fit(y, X ** [1, 3, 2], initial=[50, 9, -20])
+        assert np.isnan(rb.cross_information(**model).estimate)
+    with pytest.warns(rb.RankbookWarning, match="One step was not enough"):
+        fit = rb.one_step_fit(**model)
+    assert fit.tau == pytest.approx(rb.gamma.tau(fit.resid, 3))
 
 
 def test_the_location_model():
@@ -144,3 +148,49 @@ def test_variance_and_coverage():
     limit = rb.theory.tau("wilcoxon", "laplace") ** 2 * np.linalg.inv(399 * np.cov(X.T))[0, 0]
     assert abs(run.var[0] - limit) < 4 * run.var_se[0]
     assert stats.binomtest(int(run.values[:, 1].sum()), 1000, 0.95).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("levels", [2, 3, 5, 10])
+@pytest.mark.parametrize("design", ["factors", "continuous"])
+def test_ties_are_not_taken_for_a_high_density(levels, design):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        X = rng.integers(2, size=(300, 2)) if design == "factors" else rng.normal(size=(300, 2))
+        y = X @ [0.3, 0.7] + rng.binomial(levels - 1, 0.3, 300)
+        with pytest.warns(rb.RankbookWarning):
+            found = rb.cross_information(y, X)
+            fit, exact = rb.one_step_fit(y, X), rb.fit(y, X)
+        assert np.isnan(found.estimate)
+        np.testing.assert_allclose(fit.tau, exact.tau)
+
+
+def test_least_squares_near_the_r_estimate_still_gives_a_full_fit():
+    replaced = 0
+    for seed in range(40):
+        y, X = sample(seed, n=30, p=1, law=stats.norm)
+        fit, exact = rb.one_step_fit(y, X), rb.fit(y, X)  # a warning would be an error
+        np.testing.assert_allclose(fit.params, exact.params)
+        assert 1 / 5 < fit.tau / exact.tau < 5
+        if fit.tau_method == "ksm":
+            replaced += 1
+            assert fit.tau == pytest.approx(exact.tau) and "Assumption (B)" in str(fit.summary())
+            with pytest.warns(rb.RankbookWarning, match=r"Assumption \(B\)"):
+                assert np.isnan(rb.cross_information(y, X).estimate)
+    assert 0 < replaced < 20
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"score": "sign", "initial": "least-absolute-deviations"}], ids=str
+)
+def test_a_named_start_at_the_r_estimate_is_reported(options):
+    half = sample(0, n=15, p=1)[0]
+    with pytest.warns(rb.RankbookWarning, match=r"Assumption \(B\)"):
+        fit = rb.one_step_fit(np.r_[half, half], np.repeat([0, 1], 15), **options)
+    assert fit.params[1] == pytest.approx(0) and fit.tau_method != "cross-information"
+
+
+def test_the_path_as_a_frame():
+    found = rb.cross_information(*TOBACCO)
+    path = found.to_frame()
+    assert path.iloc[0].tolist() == [0, 1] and len(path) == 128
+    assert ((path["product"] < 0) == (path["length"] > found.step)).all()
