@@ -53,6 +53,12 @@ def aligned_rank_test(
     RankTestResult
         With ``statistic``, ``df``, ``pvalue`` and ``scores``.
 
+    Warns
+    -----
+    RankbookWarning
+        As `rank_score_test` does. If the scores' variance falls short because the untested
+        columns explain so much of it, the warning blames the preliminary estimate.
+
     Examples
     --------
     >>> import rankbook as rb

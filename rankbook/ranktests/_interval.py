@@ -68,7 +68,7 @@ def rank_score_interval(
     >>> import rankbook as rb
     >>> tobacco = rb.datasets.load("tobacco")
     >>> model = "log_burn ~ nitrogen + chlorine + potassium"
-    >>> lower, upper = rb.ranktests.rank_score_interval(model, tobacco, "potassium")
+    >>> lower, upper = rb.rank_score_interval(model, tobacco, "potassium")
     >>> round(lower, 3), round(upper, 3)
     (0.14, 0.291)
     """

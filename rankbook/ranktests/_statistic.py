@@ -78,7 +78,12 @@ def _null_variance(problem: Problem, b: Array, score: Score, variance: str) -> f
         return np.nan
     if variance == "sample":
         return ratio * score.variance
-    if ratio < _LOWEST_RATIO:
+    if ratio < _LOWEST_RATIO <= np.var(b, ddof=1) / score.variance:
+        warn(
+            "The ranks still follow the untested columns, so the preliminary estimate is poor, "
+            "perhaps because of an outlier. Use initial='r-estimate', or rank_score_test."
+        )
+    elif ratio < _LOWEST_RATIO:
         warn(
             f"The scores have only {ratio:.2f} times their limiting variance, because of ties or "
             "too few observations, so the p-value is too large. variance='sample' corrects for it."

@@ -59,6 +59,13 @@ def test_without_nuisance_slopes_it_is_the_rank_sum_test(initial):
     assert test.statistic == pytest.approx(expected)
 
 
+def test_a_start_spoilt_by_an_outlier_is_named_as_the_cause(leaves):
+    model, data = leaves
+    data.loc[0, "log_burn"] += 10
+    with pytest.warns(rb.RankbookWarning, match="preliminary estimate is poor"):
+        assert round(rb.aligned_rank_test(model, data, "potassium").statistic, 1) == 5.7
+
+
 def test_scores_that_do_not_vary_give_nan():
     with pytest.warns(rb.RankbookWarning, match="do not vary"):
         test = rb.aligned_rank_test([1, 3, 2, 5, 4], range(5), "x1", score=rb.scores.quantile(0.9))
