@@ -166,6 +166,28 @@ def test_many_rows_with_few_values(name):
     np.testing.assert_allclose(slopes(y, X, scores(name, 20_000)), [1, 2, 3], atol=1e-12)
 
 
+def test_the_certificate_keeps_its_digits_in_a_large_tied_sample():
+    rng = np.random.default_rng(9)
+    Q, y = basis(np.eye(4)[rng.integers(4, size=60_000)][:, 1:]), rng.integers(0, 3, 60_000)
+    assert minimize_dispersion(1.0 * y, Q, scores("sign", 60_000)).gap <= 1e-12
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_large_blocks_of_ties_away_from_the_median(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.integers(0, 3, (30_000, 4)).astype(float)
+    y = np.maximum(0, X @ [1, -1, 2, -2] + rng.normal(size=30_000))
+    assert minimize_dispersion(y, basis(X), scores("logrank", 30_000)).gap <= 1e-12
+
+
+@pytest.mark.parametrize("name", SCORES)
+def test_a_mostly_constant_response_gives_slopes_of_exactly_zero(name):
+    rng = np.random.default_rng(10)
+    Q = basis(rng.integers(0, 4, (200, 3)).astype(float))
+    y = (rng.random(200) < 0.15) * rng.standard_cauchy(200)
+    assert not minimize_dispersion(y, Q, scores(name, 200)).coef.any()
+
+
 def test_no_dual_point_can_certify_a_wrong_answer():
     rng = np.random.default_rng(8)
     for _ in range(50):

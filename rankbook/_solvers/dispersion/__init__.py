@@ -1,11 +1,11 @@
 """The exact minimum of Jaeckel's dispersion, with a certificate.
 
 The dispersion D(r) = sum a_i r_(i) is the largest value of u'r over the permutahedron of a,
-the convex hull of the rearrangements of the scores. The solver rounds off the kinks of D
-(``_smoothing``), minimizes the result (``_newton``), narrows the rounding until it points to a
-set of ties that is optimal (``_path``), solves for those ties (``_vertex``), moves to the
-centre if the minimum is flat (``_flat``), and bounds its own error by duality
-(``_certificate``). Memory is O(np), and no step lists pairs of residuals.
+the convex hull of the rearrangements of the scores. The solver gets close (``_start``), rounds
+off the kinks of D (``_smoothing``), minimizes the result (``_newton``), narrows the rounding
+until it points to a set of ties that is optimal (``_path``), solves for those ties
+(``_vertex``), moves to the centre if the minimum is flat (``_flat``), and bounds its own error
+by duality (``_certificate``). Memory is O(np), and no step lists pairs of residuals.
 """
 
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ __all__ = ["Minimum", "minimize_dispersion"]
 
 # A gap in y of more than this many typical deviations sets off gross outliers.
 _FAR = 1024.0
+# Fitted values whose root mean square is below this many typical deviations are zero.
+_NEGLIGIBLE = 1e-14
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,9 @@ def minimize_dispersion(y: Array, Q: Array, a: Array, *, rounding: float | Array
     else:
         vertex = _solve(y / unit, Q, scores, noise)
 
-    coef = unit * vertex.coef
+    # Slopes that are only rounding would split the ties of y, by amounts too small to recognize.
+    negligible = vertex.coef.dot(vertex.coef) <= n * _NEGLIGIBLE**2
+    coef = np.zeros(p) if negligible else unit * vertex.coef
     gap = gap_within_noise(vertex.resid, Q, scores, vertex.dual, vertex.noise)
     dispersion = float(a.dot(np.sort(y - Q.dot(coef)))) if vertex.resid.any() else 0.0
     return Minimum(coef, max(dispersion, 0.0), gap)

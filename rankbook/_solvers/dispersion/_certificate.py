@@ -32,6 +32,9 @@ def duality_gap(resid: Array, Q: Array, a: Array, dual: Array) -> float:
         return 0.0
     u = dual - Q.dot(dual.dot(Q))
     u -= u.sum() / len(u)
-    overshoot = ((np.sort(u) - a).cumsum()[:-1] / a.cumsum()[:-1]).max()
-    bound = u.dot(resid - middle) / (1 + max(overshoot, 0.0))
+    excess, half = np.sort(u) - a, len(a) // 2
+    # Sum inwards from each end: the last sums of a single pass would be small and mostly rounding.
+    below = excess[:half].cumsum() / a[:half].cumsum()
+    above = excess[:half:-1].cumsum() / a[:half:-1].cumsum()
+    bound = u.dot(resid - middle) / (1 + max(below.max(), above.max(initial=0.0)))
     return float(max(1 - bound / dispersion, 0.0))

@@ -56,7 +56,8 @@ def descend(
     gradient = point.dual.dot(Q)
     for k in range(100 + 10 * p):
         model = Model(point, Q, a)
-        if _is_rounding(gradient, point, Q, width):
+        sliding = _sliding(gradient, model, point, Q, width)
+        if sliding is None and _is_rounding(gradient, point, Q, width):
             return coef, point, model, True
         step = model.inverse.dot(gradient)
         ties = model.blocks.ties
@@ -70,17 +71,26 @@ def descend(
                 return coef, point, model, False
             may_stop_short = False
         step *= width
-        if model.null is not None:
-            sliding = gradient.dot(model.null)
-            size = math.sqrt(sliding.dot(sliding))
-            if not _is_rounding(2 * sliding, point, Q, width):
-                step += model.null.dot(sliding) * (4 * scale * max(1.0, kink / size))
+        if sliding is not None:
+            step += sliding * (4 * scale * max(1.0, kink / math.sqrt(sliding.dot(sliding))))
         length, point = _line_search(point, Q.dot(step), a, width, scale, cautious=k > 10 + p)
         coef += length * step
         gradient = point.dual.dot(Q)
         if length == 1 and model.null is None and _is_rounding(gradient, point, Q, width):
             return coef, point, model, True
     return coef, point, Model(point, Q, a), False
+
+
+def _sliding(
+    gradient: Array, model: Model, point: Smoothed, Q: Array, width: float
+) -> Array | None:
+    """The part of the gradient that moves each block as a whole, unless it is only rounding."""
+    if model.null is None:
+        return None
+    sliding: Array = model.null.dot(gradient.dot(model.null))
+    if point.balanced and sliding.dot(sliding) > 1e-22:  # the errors cancel in these directions
+        return sliding
+    return None if _is_rounding(2 * sliding, point, Q, width) else sliding
 
 
 def _is_rounding(gradient: Array, point: Smoothed, Q: Array, width: float) -> bool:
@@ -91,7 +101,9 @@ def _is_rounding(gradient: Array, point: Smoothed, Q: Array, width: float) -> bo
     sizes = point.edges[1:] - point.edges[:-1]
     sizes = sizes.repeat(sizes)
     rows = point.order[sizes > 1]
-    errors = np.abs(point.resid.take(rows)) * np.sqrt(sizes[sizes > 1])
+    errors = np.abs(point.resid.take(rows))
+    if not point.balanced:
+        errors *= np.sqrt(sizes[sizes > 1])
     bound = errors.dot(np.abs(Q.take(rows, 0)))
     return size <= 1e-13 + 2 * EPS / width * math.sqrt(bound.dot(bound))
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from ._certificate import duality_gap
 from ._newton import descend
-from ._smoothing import EPS, Array, close_gaps
+from ._smoothing import EPS, Array, Smoothed, close_gaps
+from ._start import approach, heavily_tied, score_scale
 from ._vertex import Vertex, rounding_noise, solve_ties
 
 # Each width is this share of the last. A smaller share loses more blocks on the way.
@@ -31,27 +32,29 @@ def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
     hidden = 2 * blur.sum()  # the most that rounding can add to the dispersion
     fine = 1e3 * n * blur.min()  # below this width, rounding may be all that parts a block
     width = least_gap = math.inf
+    widest = min(1.0, 10 * math.sqrt(p / n))
+    if not heavily_tied(y):  # large blocks of ties are found sooner from a wide start
+        coef, widest = coef + approach(resid, Q, a), widest / 10
+        resid = y - Q.dot(coef)
 
     for widths_left in reversed(range(_MAX_WIDTHS)):
         ordered = np.sort(resid)
         middle = ordered[n // 2]
-        scale = _scale(ordered)
-        width = _SHRINK * min(width, scale * min(1.0, 10 * math.sqrt(p / n)))
+        scale = score_scale(ordered)
+        width = _SHRINK * min(width, scale * widest)
         resid -= middle
         if ordered[-1] - ordered[0] > 1e3 * n * width:
             # The gradient divides residuals by the width. Keep them small, to keep its digits.
             resid = close_gaps(resid, ordered - middle, 64 * width)
-            scale = min(scale, max(_scale(np.sort(resid)), width))
+            scale = min(scale, max(score_scale(np.sort(resid)), width))
 
         step, point, model, converged = descend(
             resid, Q, a, width, scale, may_stop_short=width > fine
         )
         coef = coef + step
         to_ties = model.to_ties(point.resid)
-        limit = point.resid - Q.dot(to_ties)
-        excess = a.dot(np.sort(limit)) - point.dual.dot(limit)
         last = not widths_left or width < EPS / n
-        if last or (converged and excess <= 1e-9 * scale + hidden):
+        if last or (converged and _excess(point, Q.dot(to_ties), a) <= 1e-9 * scale + hidden):
             vertex = solve_ties(y, Q, a, noise, coef + to_ties, point, model)
             if vertex.optimal:
                 return vertex
@@ -67,8 +70,7 @@ def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
     return best._replace(optimal=least_gap <= 1e-9, unique=False)
 
 
-def _scale(ordered: Array) -> float:
-    """Roughly the change in a residual that takes it through the whole range of scores."""
-    k = len(ordered) // 4
-    spread = max(ordered[-1 - k] - ordered[k], 1e-3 * (ordered[-1] - ordered[0]))
-    return 2 * float(spread) + 1e-100
+def _excess(point: Smoothed, change: Array, a: Array) -> float:
+    """By how much the dispersion, after this change of fit, exceeds the point's dual bound."""
+    resid = point.resid - change
+    return float(a.dot(np.sort(resid)) - point.dual.dot(resid))

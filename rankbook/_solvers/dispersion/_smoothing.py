@@ -16,12 +16,17 @@ Array = NDArray[np.float64]
 Index = NDArray[np.intp]
 
 EPS = float(np.finfo(float).eps)
+# With more ties than this, the error in the means of the blocks is worth a second pass.
+_MANY_TIES = 64
 
 
 class Smoothed:
-    """D_w at one vector of residuals: `dual` is its gradient, in the order of the rows."""
+    """D_w at one vector of residuals: `dual` is its gradient, in the order of the rows.
 
-    __slots__ = ("dual", "edges", "order", "resid")
+    If `balanced`, the rounding errors of the dual add up to zero within each pooled block.
+    """
+
+    __slots__ = ("balanced", "dual", "edges", "order", "resid")
 
     def __init__(self, resid: Array, a: Array, width: float) -> None:
         self.resid = resid
@@ -29,8 +34,13 @@ class Smoothed:
         shifted = resid.take(order) - width * a
         pooled = isotonic_regression(shifted)
         self.edges: Index = pooled["blocks"]
+        shifted -= pooled["x"]
+        self.balanced = len(a) - len(self.edges) > _MANY_TIES
+        if self.balanced:
+            sizes = self.edges[1:] - self.edges[:-1]
+            shifted -= (np.add.reduceat(shifted, self.edges[:-1]) / sizes).repeat(sizes)
         self.dual = np.empty(len(a))
-        self.dual[order] = a + (shifted - pooled["x"]) / width
+        self.dual[order] = a + shifted / width
 
 
 class Blocks:

@@ -68,4 +68,6 @@ def is_slack(ordered_dual: Array, a: Array) -> NDArray[np.bool_]:
     Where they do, the k-th residual is tied with the next at every minimum.
     """
     excess = ordered_dual - a
-    return excess.cumsum()[:-1] > 1e-10 + 1e-13 * np.abs(excess).sum()
+    coarse = (excess + 2.0**26) - 2.0**26  # these have few digits, and add up without rounding
+    sums = coarse.cumsum() + (excess - coarse).cumsum()
+    return sums[:-1] > 1e-10 + 1e-13 * np.abs(excess).sum()
