@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
@@ -63,6 +64,11 @@ class HodgesLehmann:
     def attained_level(self, alpha: float = 0.05) -> float:
         """The coverage of ``conf_int(alpha)`` for continuous data; see `exact`."""
         return 1 - 2 * self._depth(alpha)[1]
+
+    def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """One row: ``estimate``, the interval's ``lower`` and ``upper``, and its ``level``."""
+        row = [self.estimate, *self.conf_int(alpha), self.attained_level(alpha)]
+        return pd.DataFrame([row], columns=["estimate", "lower", "upper", "level"])
 
     def _depth(self, alpha: float) -> tuple[int, float]:
         """The greatest d with Pr(statistic < d) <= alpha / 2, and that probability."""

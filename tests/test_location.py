@@ -63,6 +63,8 @@ def test_a_level_that_is_attained_exactly():
     result = rb.hodges_lehmann([1, 2, 4], [0, 0.5, 0.7])
     assert result.conf_int(0.1) == pytest.approx((0.3, 4))
     assert result.attained_level(0.1) == pytest.approx(0.9)
+    row = {"estimate": 1.5, "lower": 0.3, "upper": 4, "level": 0.9}
+    assert result.to_frame(0.1).iloc[0].to_dict() == pytest.approx(row)
 
 
 def test_too_small_a_sample_gives_the_whole_line():
