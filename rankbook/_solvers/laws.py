@@ -29,7 +29,7 @@ def resolved_depth(h: Callable[[Array], Array], reach: int, scale: float) -> int
     Further out, a function that levels off seems flat, which would cut a divergent integral short.
     """
     with _quietly():
-        values = h(0.5 ** np.arange(1, reach + 1))
+        values = h(np.ldexp(1.0, -np.arange(1, reach + 1)))
         steps = np.abs(np.diff(values))
         resolved = np.flatnonzero(steps > 2.0**-36 * (scale + np.abs(values[1:])))
     lost = steps[resolved[-1] + 1 :] if resolved.size else steps[:0]

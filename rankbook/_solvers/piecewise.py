@@ -48,7 +48,8 @@ class Piecewise:
 
     def jumps(self, scale: float) -> Array:
         """Return the edges where the two sides differ, on the scale of ``scale`` or their own."""
-        before, after = self.coef.sum(axis=0)[:-1], chebyshev.chebval(-1.0, self.coef)[1:]
+        before = self.coef.sum(axis=0)[:-1]
+        after = np.asarray(chebyshev.chebval(-1.0, self.coef))[1:]
         return self.edges[1:-1][np.abs(after - before) > 1e-5 * (scale + np.abs(after))]
 
 

@@ -145,7 +145,8 @@ def integrate(rule: Rule, runs: Sequence[Array], breaks: ArrayLike = ()) -> Inte
         with np.errstate(all="ignore"):
             values, errors = _between(rule, edges)
             terms, sizes, errors = (
-                np.bincount(shell, column)[outwards] for column in (values, np.abs(values), errors)
+                np.bincount(shell, column).astype(float)[outwards]
+                for column in (values, np.abs(values), errors)
             )
             usable = np.logical_and.accumulate(np.isfinite(terms + errors))
             beyond, beyond_error = remainder(terms[usable])

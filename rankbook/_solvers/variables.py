@@ -5,7 +5,7 @@ from typing import Any
 from scipy import stats
 
 
-class _Classic(stats.rv_continuous):  # type: ignore[misc]
+class _Classic(stats.rv_continuous):
     """A family with no parameters, whose formulas are those of one random variable."""
 
     def __init__(self, variable: Any, **options: Any) -> None:

@@ -134,6 +134,16 @@ def test_efficiency(score, G, value):
     assert theory.efficiency(score, G) == close(value)
 
 
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs scipy 1.15")
+def test_newer_random_variables():
+    assert theory.efficiency("wilcoxon", stats.Normal(mu=3, sigma=2)) == close(3 / pi)
+    assert theory.gamma("sign", 4 * stats.Uniform(a=0, b=2)) == close(1 / 8)
+    mixture = stats.Mixture([stats.Normal(), stats.Normal(sigma=3)], weights=[0.5, 0.5])
+    assert theory.gamma("wilcoxon", mixture) == close((4 / 3 + 2 / sqrt(5)) / (8 * sqrt(pi)))
+    with pytest.raises(ValueError, match="single number"):
+        theory.information(stats.Normal(mu=[0, 1]))
+
+
 def test_tau_and_cube():
     assert theory.tau("wilcoxon", stats.norm(0, 2)) == close(2 * sqrt(pi / 3))
     assert density_power(stats.norm(0, 2), 3) == close(1 / (8 * pi * sqrt(3)))
