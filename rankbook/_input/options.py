@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 from scipy import stats
 
 from rankbook._messages import listed
+from rankbook._solvers.variables import as_classic
 
 DISTRIBUTIONS = {
     "normal": stats.norm(),
@@ -61,6 +63,7 @@ def as_distribution(law: Any) -> Any:
     """A frozen continuous `scipy.stats` distribution, from one or from its name."""
     if isinstance(law, str):
         return DISTRIBUTIONS[choose(law, DISTRIBUTIONS, "distribution")]
+    law = as_classic(law)
     if isinstance(law, stats.rv_continuous):
         if law.numargs:
             raise ValueError(
@@ -73,7 +76,7 @@ def as_distribution(law: Any) -> Any:
             "A distribution must be continuous, from scipy.stats (such as scipy.stats.t(5)), "
             f"or one of {listed(DISTRIBUTIONS)}; got {law!r}."
         )
-    if math.isnan(law.support()[0]):
+    if np.isnan(law.support()[0]).any():
         raise ValueError(
             f"The parameters of the distribution {law.dist.name} are not valid: "
             f"{law.args} {law.kwds}."
