@@ -29,7 +29,7 @@ def rank_score_functions(
     Parameters
     ----------
     process : RankScoreProcess
-        From :func:`rankbook.regression_rank_scores`.
+        From :func:`~rankbook.rankscores.regression_rank_scores`.
     observations : sequence, optional
         Index labels if the data were pandas objects; otherwise positions among the rows used,
         from 0. The default is all of them, or 40 evenly spaced in rank if there are more.
@@ -82,7 +82,7 @@ def coefficient_path(
     Parameters
     ----------
     process : RankScoreProcess
-        From :func:`rankbook.regression_rank_scores`.
+        From :func:`~rankbook.rankscores.regression_rank_scores`.
     coefficients : str or sequence of str, optional
         Names of parameters. The default is every slope, or the intercept if there is none.
     ax : matplotlib.axes.Axes, optional

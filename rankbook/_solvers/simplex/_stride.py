@@ -171,7 +171,7 @@ def _feasible(rates: Floats, z: Floats, mean_row: Floats, spread: Floats) -> np.
     """Say of each basis, with rows `z`, whether its rates keep to the constraints."""
     error = (rates[:, None] @ z)[:, 0] + mean_row
     size = np.abs(rates)[:, None] @ (np.abs(z) + spread)
-    return (np.abs(error) <= DRIFT * size[:, 0]).all(axis=1)
+    return (np.abs(error) - DRIFT * size[:, 0]).max(axis=1) <= 0
 
 
 def _slopes(rates: Floats, z: Floats, inverses: Floats) -> Floats:
