@@ -96,8 +96,8 @@ def hodges_lehmann(
         \operatorname*{med}_{i,\,j}\, (x_i - y_j).
 
     These are the values at which the signed-rank and rank-sum statistics are at
-    their null means; chapter 3 derives them. The pairs are never all listed, so the
-    cost is O(n log n) time and O(n) memory.
+    their null means; chapter 3 derives them. Only a small sample has its pairs listed,
+    so the cost is O(n log n) time and O(n) memory.
 
     Parameters
     ----------

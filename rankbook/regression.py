@@ -134,7 +134,7 @@ class RankFit(Fit):
         return [
             ("Tau", f"{self.tau:.4g} ({self._tau_method})"),
             ("Intercept", f"{self._intercept_method}, scale {self.tau_intercept:.4g}"),
-            ("Dispersion", f"{self.dispersion:.6g} (duality gap {self.duality_gap:.0e})"),
+            ("Dispersion", f"{self.dispersion:.6g} (duality gap {self.duality_gap:.1g})"),
             ("R-squared", f"{self.rsquared:.3f}"),
         ]
 
@@ -216,15 +216,17 @@ def _minimize(design: Design, score: Score) -> tuple[Array, Minimum]:
     """The slopes that minimize the dispersion, and the certificate of the minimum."""
     if not score.nondecreasing:
         raise ValueError(
-            f"The {score.name} score is not nondecreasing, so the dispersion is not convex and "
-            "may have many minima. Use rankbook.linearized_fit or rankbook.one_step_fit."
+            f"The {score.name} score is not nondecreasing, so the dispersion is "
+            "not convex and may have many minima. Use rankbook.linearized_fit "
+            "or rankbook.one_step_fit."
         )
     a = score.standardized(design.n)
     minimum = minimize_dispersion(design.yc, design.Q, a, rounding=design.stored_noise())
     if not minimum.gap <= _LARGEST_GAP:
         warn(
-            f"The minimum of the dispersion is certified only to a relative {minimum.gap:.1e}, "
-            f"not {_LARGEST_GAP:g}. Nearly collinear columns or extreme values can cause this."
+            "The minimum of the dispersion is certified only to a relative "
+            f"{minimum.gap:.1e}, not {_LARGEST_GAP:g}. Nearly collinear columns "
+            "or extreme values can cause this."
         )
     return design.R_inverse @ minimum.coef, minimum
 

@@ -172,12 +172,11 @@ def test_the_certificate_keeps_its_digits_in_a_large_tied_sample():
     assert minimize_dispersion(1.0 * y, Q, scores("sign", 60_000)).gap <= 1e-12
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_large_blocks_of_ties_away_from_the_median(seed):
-    rng = np.random.default_rng(seed)
-    X = rng.integers(0, 3, (30_000, 4)).astype(float)
-    y = np.maximum(0, X @ [1, -1, 2, -2] + rng.normal(size=30_000))
-    assert minimize_dispersion(y, basis(X), scores("logrank", 30_000)).gap <= 1e-12
+def test_large_blocks_of_ties_away_from_the_median():
+    rng, n = np.random.default_rng(0), 100_000
+    X = rng.integers(0, 3, (n, 5)).astype(float)
+    y = np.maximum(0, X @ [1, -1, 2, -0.5, 0.1] + rng.normal(size=n))
+    assert minimize_dispersion(y, basis(X), scores("logrank", n)).gap <= 1e-12
 
 
 @pytest.mark.parametrize("name", SCORES)
