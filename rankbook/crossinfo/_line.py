@@ -133,7 +133,7 @@ class HalfLine:
 def _metric_times_increment(metric: ArrayLike | None, Y: Floats, S: Floats) -> Floats:
     """Return M Y S, for the given metric M or for the default one."""
     if metric is None:
-        return S if _positive_definite(Y) else np.linalg.solve(Y.T, S)
+        return S if _positive_definite(Y) else np.linalg.solve(Y.T, S).astype(float)
     M = _finite(_shaped(metric, Y.shape, "metric"), "metric")
     if not _positive_definite(M):
         raise ValueError("metric must be symmetric and positive definite.")

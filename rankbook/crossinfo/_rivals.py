@@ -230,7 +230,7 @@ def bootstrap(
     total = 0.0
     for _ in range(replications):
         shift = minimize_dispersion(rng.choice(e, design.n), design.Q, a).coef
-        total += shift @ shift
+        total += float(shift @ shift)
     tau = math.sqrt(total / (replications * design.p))
     estimate = per_length(math.sqrt(phi.variance), tau)
     return _vetted(estimate, design, b, "every resample gives the same slopes")
