@@ -1,14 +1,19 @@
 """Analysis of variance and covariance by drops in dispersion (chapter 10)."""
 
+import warnings
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
+from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
-from rankbook._input.hypothesis import parse_hypothesis
+from rankbook._input.hypothesis import Hypothesis, parse_hypothesis
 from rankbook._messages import listed, warn
-from rankbook.regression import RankFit, _fit
+from rankbook._results.fit import Fit
+from rankbook.regression import _fit
 from rankbook.scores import Score, as_score
 
 __all__ = ["anova"]
@@ -26,8 +31,9 @@ def anova(
 
     Every factor is coded to sum to zero, whatever the formula asks, so a main effect is an
     equally weighted average over the factors it interacts with. A factor that interacts with a
-    covariate is tested where that covariate is 0: centre it, with ``center(x)``, to test at
-    its mean. Each test is :math:`F = (RD/q) / (\hat\tau/2)`, with the full model's
+    covariate is tested where that covariate is 0, with a warning if that is not its centre:
+    write ``center(x)`` to test at its mean. Numbers and booleans are covariates unless they are
+    put in ``C()``. Each test is :math:`F = (RD/q) / (\hat\tau/2)`, with the full model's
     :math:`\hat\tau`.
 
     Parameters
@@ -53,37 +59,95 @@ def anova(
     treat          3  2.98
     poison:treat   6  0.88
     """
-    design = build_design(formula, data, missing=missing, sum_coding=True)
+    design = _sum_coded_design(formula, data, missing)
+    full = _fit(design, as_score(score), tau, "median", slopes_only=True)
+    table = pd.DataFrame({"df": _ranks(design), "drop": np.nan})
+    for term, null in _hypotheses(design).items():
+        table.loc[term, "drop"] = full._drop(null)
+    table["F"] = (table["drop"] / table["df"]) / (full.tau / 2)
+    table["pvalue"] = stats.f.sf(table["F"], table["df"], full.df_resid)
+    return table.rename_axis("term")
+
+
+def _sum_coded_design(formula: Any, data: Any, missing: str) -> Design:
+    """The design, with a warning of whatever makes its table differ from the one expected."""
+    if isinstance(formula, Fit):
+        raise ValueError("anova takes a formula and the data, as rankbook.fit does, not a fit.")
+    with warnings.catch_warnings():
+        # That warning names recoded columns, which the user never sees. Ours names the terms.
+        warnings.filterwarnings("ignore", "Collinear columns")
+        design = build_design(formula, data, missing=missing, sum_coding=True)
     if not design.terms:
         raise ValueError("The model has no terms to test: put one on the right of '~'.")
-    full = _fit(design, as_score(score), tau, "median", slopes_only=True)
-    confounded = _confounded(design)
-    if confounded:
-        warn(
-            f"Empty cells or collinear columns confound {listed(confounded)} with later terms, so "
-            "there is no type III test of them and their rows are NaN. Simplify the model."
-        )
-    rows = [_row(full, term, testable=term not in confounded) for term in design.terms]
-    return pd.DataFrame(rows, pd.Index(design.terms, name="term"), ["df", "drop", "F", "pvalue"])
+    if design.aliased:
+        _warn_of_aliases(design)
+    _warn_of_origins(design)
+    return design
 
 
-def _row(full: RankFit, term: str, *, testable: bool) -> tuple[int, float, float, float]:
-    design = full._design
-    columns = [name for name in design.terms[term] if name not in design.aliased]
-    if not (testable and columns):
-        return len(columns), np.nan, np.nan, np.nan
-    drop = full._drop(parse_hypothesis(design, columns))
-    test = full._drop_test(term, drop, len(columns))
-    return test.df, drop, test.statistic, test.pvalue
+def _kept(design: Design, term: str) -> list[str]:
+    aliased = design.aliased
+    return [name for name in design.terms[term] if name not in aliased]
 
 
-def _confounded(design: Design) -> list[str]:
-    """The terms that help to make up an aliased column of another term."""
+def _ranks(design: Design) -> pd.Series:
+    return pd.Series({term: len(_kept(design, term)) for term in design.terms})
+
+
+def _hypotheses(design: Design) -> dict[str, Hypothesis]:
+    """For each term that has a type III test, the hypothesis that its coefficients are 0."""
+    untestable = _untestable(design)
+    terms = [term for term in design.terms if term not in untestable]
+    return {term: parse_hypothesis(design, _kept(design, term)) for term in terms}
+
+
+def _untestable(design: Design) -> list[str]:
+    """The terms that have no column left, or help to make up an aliased column of another."""
     owner = {name: term for term, names in design.terms.items() for name in names}
-    found = {
+    confounded = {
         owner[source]
         for name in design.aliased
         for source in design.sources(name)
         if owner[source] != owner[name]
     }
-    return [term for term in design.terms if term in found]
+    return [term for term in design.terms if term in confounded or not _kept(design, term)]
+
+
+def _warn_of_aliases(design: Design) -> None:
+    short = [term for term, names in design.terms.items() if _kept(design, term) != names]
+    text = f"Collinear columns or empty cells take degrees of freedom from {listed(short)}."
+    if untestable := _untestable(design):
+        text += f" They leave no type III test of {listed(untestable)}: NaN. Simplify the model."
+    warn(text)
+
+
+def _warn_of_origins(design: Design) -> None:
+    """A term that interacts with a covariate is tested at its 0, which is often an accident."""
+    used = {term: set(names) for term, names in design.encoder.variables.items()}
+    at_zero: dict[str, list[str]] = {}
+    for term, larger in permutations(used, 2):
+        extra = used[larger] - used[term]
+        if used[term] < used[larger] and len(extra) == 1 and not extra & set(design.encoder.levels):
+            alone = [other for other in used if used[other] == extra]
+            # With no term of its own, the covariate is split among the columns of `larger`.
+            split = _columns(design, [larger]).sum(axis=1, keepdims=True)
+            if not _centred(_columns(design, alone) if alone else split):
+                at_zero.setdefault(extra.pop(), []).append(term)
+    for name, terms in at_zero.items():
+        warn(
+            f"The test of {listed(dict.fromkeys(terms))} is made where the term in {name!r} is 0, "
+            "which is not its centre. Put that term in center(...) to test at its mean, or in "
+            "C(...) if its values are labels."
+        )
+
+
+def _columns(design: Design, terms: list[str]) -> Array:
+    position = {design.names[k]: j for j, k in enumerate(design.kept[1:])}
+    return design.X[:, [position[name] for term in terms for name in _kept(design, term)]]
+
+
+def _centred(columns: Array) -> bool:
+    """Whether 0 is the midpoint of some column, as with codes of ±1, or is near its mean."""
+    near_mean = np.abs(columns.mean(axis=0)) <= columns.std(axis=0) / 10
+    midpoint = columns.min(axis=0) == -columns.max(axis=0)
+    return not columns.size or bool((near_mean | midpoint).any())

@@ -21,19 +21,37 @@ def _leverage(design: Design) -> Array:
 def _studentize(design: Design, e: Array, dispersion: float, tau: float, tau_s: float) -> Array:
     r"""Divide each residual by the root of its first-order variance.
 
-    .. math:: \sigma^2 - (2\tau_S\delta_S - \tau_S^2)/n - (2\tau\delta - \tau^2)(h_i - 1/n)
+    .. math:: \sigma^2 - \tau_S(2\delta_S - \tau_S)/n - \tau(2\delta - \tau)(h_i - 1/n)
 
     Where that is not positive, the least-squares variance :math:`\sigma^2(1 - h_i)` stands in.
+    The term in :math:`1/n` is derived for the median, and kept for a Hodges–Lehmann intercept.
     """
-    n, h = design.n, _leverage(design)
+    n, p, h = design.n, design.p, _leverage(design)
     sigma = 1.4826 * median(np.abs(e - median(e)))
-    if not sigma > 0 or np.isnan(tau + tau_s):
+    delta_s, delta = np.abs(e).sum() / (n - p), dispersion / (n - p)
+    level = tau_s * (2 * delta_s - tau_s) / n
+    slopes = tau * (2 * delta - tau) * (h - 1 / n)
+    return e / np.sqrt(_usable(sigma**2 - level - slopes, e, sigma, h))
+
+
+def _usable(variance: Array, e: Array, sigma: float, h: Array) -> Array:
+    """The variance, replaced where it is not positive and NaN where there is none."""
+    if not sigma > 0 or np.isnan(variance).any():
         warn("The residuals are too few or too tied to give a scale: studentized, they are NaN.")
-        return np.full(n, np.nan)
-    delta_s, delta = np.abs(e).sum() / (n - design.p), dispersion / (n - design.p)
-    variance = sigma**2 - tau_s * (2 * delta_s - tau_s) / n - tau * (2 * delta - tau) * (h - 1 / n)
-    variance = np.where(variance > 0, variance, sigma**2 * (1 - h))
+        return np.full(len(e), np.nan)
     alone = h > 1 - 1e-10
     if alone.any():
-        warn(f"{alone.sum()} rows have leverage 1, so their studentized residuals are NaN.")
-    return e / np.sqrt(np.where(alone, np.nan, variance))
+        warn(
+            f"The leverage is 1 in {alone.sum()} of {len(e)} rows, as for the only row of a "
+            "level. The fit passes through such a row, so its studentized residual is NaN."
+        )
+    plain = sigma**2 * (1 - h)
+    variance = np.where(alone, np.nan, np.where(variance > 0, variance, plain))
+    inflated = (4 * variance < plain) & (e**2 > 4 * variance)
+    if inflated.any():
+        warn(
+            f"In {inflated.sum()} of {len(e)} rows the studentized residual is beyond ±2 and is "
+            "more than doubled by an estimated variance near 0, as can happen in a small sample. "
+            "Look at the plain residuals too."
+        )
+    return variance

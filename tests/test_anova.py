@@ -48,11 +48,29 @@ def test_an_empty_cell_leaves_only_the_interaction(poisons):
     data = poisons.query("not (poison == 'III' and treat == 'D')")
     with pytest.warns(rb.RankbookWarning) as caught:
         table = rb.anova("time ~ poison * treat", data)
-    assert "confound 'poison', 'treat'" in str(caught[-1].message)
+    (message,) = (str(warning.message) for warning in caught)
+    assert "from 'poison:treat'" in message and "no type III test of 'poison', 'treat'" in message
     assert list(table.pvalue.isna()) == [True, True, False]
     assert table.df["poison:treat"] == 5
 
 
-def test_no_terms(poisons):
+@pytest.mark.parametrize("terms", ["treat * x", "treat * late", "treat + treat:x"])
+def test_a_test_at_an_arbitrary_zero_is_announced(poisons, terms):
+    data = poisons.assign(x=np.random.default_rng(2).normal(50, 5, 48), late=poisons.index % 16 > 7)
+    with pytest.warns(rb.RankbookWarning, match="test of 'treat' is made where the term in"):
+        rb.anova(f"time ~ {terms}", data)
+
+
+@pytest.mark.parametrize("term", ["center(x)", "C(x > 48)", "poly(x, 2)", "I(2 * (x > 48) - 1)"])
+def test_a_centred_covariate_gives_the_same_test_in_any_units(poisons, term):
+    data = poisons.assign(x=np.random.default_rng(2).normal(50, 5, 48))
+    table = rb.anova(f"time ~ treat * {term}", data)
+    stretched = rb.anova(f"time ~ treat * {term}", data.assign(x=3 * data.x - 96))
+    assert_allclose(table["drop"], stretched["drop"])
+
+
+def test_refusals(poisons):
+    with pytest.raises(ValueError, match="not a fit"):
+        rb.anova(rb.fit("time ~ treat", poisons), poisons)
     with pytest.raises(ValueError, match="no terms"):
         rb.anova("time ~ 1", poisons)

@@ -19,10 +19,16 @@ def compare_levels(fit: Fit, term: str, method: str, alpha: float) -> pd.DataFra
     """Each later level of `term` less each earlier one."""
     choose(method, ("tukey", "bonferroni", "holm", "none"), "method")
     alpha = probability(alpha, "alpha")
-    levels, means = _marginal_rows(fit._design, term)
+    levels, means, held = _marginal_rows(fit._design, term)
     first, second = np.triu_indices(len(levels), 1)
     names = pd.Index([f"{levels[j]} - {levels[i]}" for i, j in zip(first, second, strict=True)])
-    rows, estimable = fit._design.reduce(means[second] - means[first])
+    contrasts = means[second] - means[first]
+    if not contrasts.any(axis=1).all():
+        raise ValueError(
+            f"The model makes {listed(names[~contrasts.any(axis=1)])} exactly 0. To compare "
+            f"groups of the levels of {term!r}, give the groups a column of their own."
+        )
+    rows, estimable = fit._design.reduce(contrasts)
     if not estimable.all():
         warn(f"Empty cells or collinear columns leave {listed(names[~estimable])} undefined: NaN.")
         rows[~estimable] = np.nan
@@ -30,7 +36,7 @@ def compare_levels(fit: Fit, term: str, method: str, alpha: float) -> pd.DataFra
     pvalue, critical = _adjust(estimate / se, len(levels), fit.df_resid, method, alpha)
     table = {"estimate": estimate, "se": se, "t": estimate / se, "pvalue": pvalue}
     ends = {"lower": estimate - critical * se, "upper": estimate + critical * se}
-    return pd.DataFrame(table | ends, index=names.rename(term))
+    return pd.DataFrame(table | ends, index=names.rename(term + held))
 
 
 def _adjust(t: Array, k: int, df: int, method: str, alpha: float) -> tuple[Array, float]:
@@ -51,8 +57,11 @@ def _adjust(t: Array, k: int, df: int, method: str, alpha: float) -> tuple[Array
     return pvalue, stats.t.isf(alpha / (2 * m), df)
 
 
-def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array]:
-    """The levels of a term, and for each its design row, averaged over interacting factors."""
+def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array, str]:
+    """The levels of a term, and for each its design row, averaged over interacting factors.
+
+    The text says where the covariates that it interacts with are held.
+    """
     encoder, term = design.encoder, find_term(design, name) if isinstance(name, str) else None
     factors = [key for key, used in encoder.variables.items() if set(used) <= set(encoder.levels)]
     if term is None:
@@ -60,11 +69,13 @@ def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array]:
     if term not in factors:
         raise ValueError(
             f"{name!r} is not a factor, so it has no levels to compare. Use a column of labels, "
-            "or write C(column) in a formula."
+            "or write C(column) in a formula, with nothing but the column's name inside."
         )
     own = encoder.variables[term]
     partners = (v for used in encoder.variables.values() if set(used) & set(own) for v in used)
-    varied = [v for v in dict.fromkeys([*own, *partners]) if v in encoder.levels]
+    involved = dict.fromkeys([*own, *partners])
+    varied = [v for v in involved if v in encoder.levels]
+    held = ", ".join(f"{v} = {encoder.typical[v]:.6g}" for v in involved if v not in varied)
     sizes = [len(encoder.levels[v]) for v in varied]
     k = math.prod(sizes[: len(own)])
     require_memory(
@@ -73,8 +84,10 @@ def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array]:
         "Group its levels, or test chosen contrasts with wald_test.",
     )
     grid = pd.DataFrame(product(*(encoder.levels[v] for v in varied)), columns=varied)
-    grid = pd.DataFrame({v: grid.get(v, held) for v, held in encoder.typical.items()})
+    grid = pd.DataFrame({v: grid.get(v, value) for v, value in encoder.typical.items()})
     columns = encoder.encode(grid)[0]
-    means = columns.reshape(k, -1, columns.shape[1]).mean(axis=1)
+    # Levels that the formula merges give one row, which must count once.
+    means = [np.unique(block, axis=0).mean(axis=0) for block in np.split(columns, k)]
     cells = product(*(encoder.levels[v] for v in own))
-    return [":".join(map(str, cell)) for cell in cells], np.column_stack([np.ones(k), means])
+    labels = [":".join(map(str, cell)) for cell in cells]
+    return labels, np.column_stack([np.ones(k), means]), f" at {held}" if held else ""

@@ -24,35 +24,25 @@ def residuals(fit: RankFit, *, ax: Axes | None = None, label: int = 3) -> Axes:
     label : int
         How many of the residuals beyond ±2 to mark with their row's label, largest first.
     """
-    studentized = _studentized(fit)
-    ax = _scatter(fit, np.asarray(fit.fittedvalues), studentized, "fitted value", ax, label)
-    _guides(ax)
-    return ax
+    return _residuals(fit, _studentized(fit), ax, count(label, "label"))
 
 
 def qq(fit: RankFit, *, ax: Axes | None = None, label: int = 3) -> Axes:
-    """Studentized residuals against normal quantiles: look at the tails, to choose a score.
+    """Studentized residuals against normal quantiles: look at the weight of the tails.
 
     The options are those of `residuals`.
     """
-    studentized = _studentized(fit)
-    ranks = 1 + studentized.argsort().argsort()
-    quantiles = special.ndtri((ranks - 0.5) / max(1, np.isfinite(studentized).sum()))
-    ax = _scatter(fit, quantiles, studentized, "normal quantile", ax, label)
-    ax.axline((0, 0), slope=1, color="0.4", linewidth=0.8)
-    return ax
+    return _qq(fit, _studentized(fit), ax, count(label, "label"))
 
 
 def leverage(fit: RankFit, *, ax: Axes | None = None, label: int = 3) -> Axes:
     """Studentized residuals against leverage: ranks give no protection to the right.
 
-    The vertical line is at twice the mean leverage. The options are those of `residuals`.
+    The vertical line is at twice the mean leverage, and up to `label` rows beyond it are marked
+    too. A row with no studentized residual, as at leverage 1, is a cross at height 0. The options
+    are those of `residuals`.
     """
-    studentized, h = _studentized(fit), np.asarray(fit.leverage)
-    ax = _scatter(fit, h, studentized, "leverage", ax, label)
-    _guides(ax)
-    ax.axvline(2 * h.mean(), color="0.4", linewidth=0.8, linestyle=":")
-    return ax
+    return _leverage(fit, _studentized(fit), ax, count(label, "label"))
 
 
 def diagnostics(fit: RankFit, *, ax: Sequence[Axes] | None = None, label: int = 3) -> Any:
@@ -65,13 +55,14 @@ def diagnostics(fit: RankFit, *, ax: Sequence[Axes] | None = None, label: int = 
     >>> [ax.get_xlabel() for ax in rb.plots.diagnostics(fit)]
     ['fitted value', 'normal quantile', 'leverage']
     """
+    studentized, label = _studentized(fit), count(label, "label")
     if ax is None:
         ax = plt.subplots(1, 3, figsize=(7.2, 2.8), sharey=True, layout="constrained")[1]
     panels = np.ravel(np.array(ax, dtype=object))
     if len(panels) != 3:
         raise ValueError(f"ax must hold three axes, as from subplots(1, 3), not {len(panels)}.")
-    for draw, panel in zip((residuals, qq, leverage), panels, strict=True):
-        draw(fit, ax=panel, label=label)
+    for draw, panel in zip((_residuals, _qq, _leverage), panels, strict=True):
+        draw(fit, studentized, panel, label)
     for panel in panels[1:]:
         if panel.get_shared_y_axes().joined(panel, panels[0]):
             panel.set_ylabel("")
@@ -84,15 +75,52 @@ def _studentized(fit: RankFit) -> Array:
     return np.asarray(fit.resid_studentized)
 
 
-def _scatter(fit: RankFit, x: Array, y: Array, xlabel: str, ax: Axes | None, label: int) -> Axes:
+def _residuals(fit: RankFit, y: Array, ax: Axes | None, label: int) -> Axes:
+    x = np.asarray(fit.fittedvalues)
+    ax = _scatter(x, y, "fitted value", ax)
+    _guides(ax)
+    _mark(ax, fit, x, y, _largest(np.abs(y), 2, label))
+    return ax
+
+
+def _qq(fit: RankFit, y: Array, ax: Axes | None, label: int) -> Axes:
+    ranks = 1 + y.argsort().argsort()
+    x = special.ndtri((ranks - 0.5) / max(1, np.isfinite(y).sum()))
+    ax = _scatter(x, y, "normal quantile", ax)
+    ax.axline((0, 0), slope=1, color="0.4", linewidth=0.8)
+    _mark(ax, fit, x, y, _largest(np.abs(y), 2, label))
+    return ax
+
+
+def _leverage(fit: RankFit, y: Array, ax: Axes | None, label: int) -> Axes:
+    h, undefined = np.asarray(fit.leverage), np.isnan(y)
+    ax = _scatter(h, y, "leverage", ax)
+    if undefined.any():
+        ax.plot(h[undefined], np.zeros(undefined.sum()), "x")
+    _guides(ax)
+    ax.axvline(2 * h.mean(), color="0.4", linewidth=0.8, linestyle=":")
+    rows = _largest(np.abs(y), 2, label) + _largest(h, 2 * h.mean(), label)
+    _mark(ax, fit, h, np.where(undefined, 0, y), rows)
+    return ax
+
+
+def _scatter(x: Array, y: Array, xlabel: str, ax: Axes | None) -> Axes:
     ax = plt.subplots()[1] if ax is None else ax
     ax.plot(x, y, "o", markersize=4, alpha=0.8)
-    rows = getattr(fit.resid, "index", range(fit.nobs))
-    for i in np.argsort(-np.abs(y))[: count(label, "label")]:
-        if abs(y[i]) > 2:
-            ax.annotate(str(rows[i]), (x[i], y[i]), (4, 0), textcoords="offset points", fontsize=8)
+    ax.margins(x=0.12)  # room for the labels
     ax.set(xlabel=xlabel, ylabel="studentized residual")
     return ax
+
+
+def _largest(values: Array, threshold: float, most: int) -> list[int]:
+    return [i for i in np.argsort(-values)[:most] if values[i] > threshold]
+
+
+def _mark(ax: Axes, fit: RankFit, x: Array, y: Array, rows: list[int]) -> None:
+    names = getattr(fit.resid, "index", range(fit.nobs))
+    style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "parse_math": False}
+    for i in dict.fromkeys(rows):
+        ax.annotate(str(names[i]), (x[i], y[i]), (4, 0), **style)
 
 
 def _guides(ax: Axes) -> None:

@@ -48,6 +48,23 @@ def test_cells_of_an_interaction_and_empty_cells(poisons):
     assert_allclose(table.loc["I:B - I:A", "estimate"], fit.params["treat[T.B]"])
 
 
+def test_an_interacting_covariate_is_held_where_the_table_says(poisons):
+    fit = rb.fit("time ~ treat * x", poisons.iloc[1:].assign(x=np.arange(47) ** 2))
+    table = fit.pairwise("treat", method="none")
+    line = fit.predict({"treat": ["B", "D"], "x": [529, 529]})
+    assert table.index.name == "treat at x = 529"
+    assert_allclose(table.estimate["D - B"], line[1] - line[0])
+
+
+def test_levels_that_the_formula_merges(poisons):
+    data = poisons.assign(first=poisons.treat == "A")
+    merged = rb.fit("time ~ poison * C(treat == 'A')", data)
+    plain = rb.fit("time ~ poison * C(first)", data)
+    assert_allclose(*(fit.pairwise("poison", method="holm") for fit in (merged, plain)))
+    with pytest.raises(ValueError, match="makes 'C - B', 'D - B', 'D - C' exactly 0"):
+        merged.pairwise("treat")
+
+
 def test_refusals(poisons):
     fit = rb.fit("time ~ poison + x", poisons.assign(x=np.arange(48)))
     with pytest.raises(ValueError, match="'x' is not a factor"):

@@ -21,7 +21,19 @@ def test_each_panel_draws_what_it_names(fit):
         axes, (fit.fittedvalues, quantiles, np.diag(Z @ np.linalg.pinv(Z))), strict=True
     ):
         assert_allclose(ax.lines[0].get_xydata(), np.column_stack([x, fit.resid_studentized]))
-        assert [text.get_text() for text in ax.texts] == ["20", "3", "0"]
+    marked = [[text.get_text() for text in ax.texts] for ax in axes]
+    assert marked == [["20", "3", "0"], ["20", "3", "0"], ["20", "3", "0", "16"]]
+
+
+def test_a_row_of_leverage_one_is_drawn_and_named_with_one_warning(poisons):
+    poisons.loc[47, "poison"] = "IV"
+    fit = rb.fit("time ~ poison + treat", poisons.rename(index={47: "$a_$"}))
+    with pytest.warns(rb.RankbookWarning, match="leverage is 1 in 1 of 48") as caught:
+        ax = rb.plots.diagnostics(fit)[2]
+    assert len(caught) == 1
+    assert_allclose(ax.lines[1].get_xydata(), [[1, 0]])
+    assert ax.texts[-1].get_text() == "$a_$"
+    ax.figure.canvas.draw()  # the label is not read as TeX
 
 
 def test_refusals(fit):
