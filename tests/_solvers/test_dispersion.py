@@ -149,6 +149,14 @@ def test_near_ties_are_resolved(blur):
         assert minimize_dispersion(y, basis(X), scores(name, len(y))).gap <= 1e-11
 
 
+def test_near_ties_in_the_design_can_leave_a_long_way_to_go():
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        X = np.eye(5)[np.arange(40) % 5][:, 1:] + 1e-6 * rng.normal(size=(40, 4))
+        y = rng.integers(0, 4, 40) + 1e-9 * rng.normal(size=40)
+        assert minimize_dispersion(y, basis(X), scores("sign", 40)).gap <= 1e-11
+
+
 @pytest.mark.parametrize(("n", "p"), [(34, 4), (400, 30), (20_000, 5)])
 def test_the_vertex_has_p_ties_to_machine_precision(n, p):
     rng = np.random.default_rng(n)

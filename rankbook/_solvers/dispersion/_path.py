@@ -19,6 +19,8 @@ from ._vertex import Vertex, rounding_noise, solve_ties
 _SHRINK = 0.3
 # Ties are accepted to within rounding, which happens long before the widths run out.
 _MAX_WIDTHS = 100
+# Gaps between residuals are shortened to this many widths, unless a step needs more room.
+_REACH = 64.0
 
 
 def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
@@ -32,6 +34,7 @@ def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
     hidden = 2 * blur.sum()  # the most that rounding can add to the dispersion
     fine = 1e3 * n * blur.min()  # below this width, rounding may be all that parts a block
     width = least_gap = math.inf
+    reach = _REACH
     widest = min(1.0, 10 * math.sqrt(p / n))
     if not heavily_tied(y):  # large blocks of ties are found sooner from a wide start
         coef, widest = coef + approach(resid, Q, a), widest / 10
@@ -43,15 +46,21 @@ def follow_path(y: Array, Q: Array, a: Array, noise: Array) -> Vertex:
         scale = score_scale(ordered)
         width = _SHRINK * min(width, scale * widest)
         resid -= middle
-        if ordered[-1] - ordered[0] > 1e3 * n * width:
+        shortened = ordered[-1] - ordered[0] > 1e3 * n * width
+        if shortened:
             # The gradient divides residuals by the width. Keep them small, to keep its digits.
-            resid = close_gaps(resid, ordered - middle, 64 * width)
+            resid = close_gaps(resid, ordered - middle, reach * width)
             scale = min(scale, max(score_scale(np.sort(resid)), width))
 
         step, point, model, converged = descend(
             resid, Q, a, width, scale, may_stop_short=width > fine
         )
         coef = coef + step
+        if shortened and widths_left and np.ptp(Q.dot(step)) > reach * width / 2:
+            # The step may have been stopped by a shortened gap. Go on, with longer ones.
+            resid, reach, width = y - Q.dot(coef), 8 * reach, width / _SHRINK
+            continue
+        reach = _REACH
         to_ties = model.to_ties(point.resid)
         last = not widths_left or width < EPS / n
         if last or (converged and _excess(point, Q.dot(to_ties), a) <= 1e-9 * scale + hidden):
