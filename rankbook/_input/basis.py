@@ -41,9 +41,9 @@ def find_basis(X: Array) -> Basis:
     R, failed = lapack.dpotrf(gram)
     independent = list(range(k))
     if failed or (R.diagonal() <= _GRAM_IS_SAFE * length + 1e3 * noise).any():
-        independent = _independent_columns(np.linalg.qr(centred, mode="r"), length, noise)
+        independent = _independent_columns(triangle_of(centred), length, noise)
         mean, centred, length = mean[independent], centred[:, independent], length[independent]
-        R = np.linalg.qr(centred, mode="r")
+        R = triangle_of(centred)
         R *= np.sign(R.diagonal())[:, None]
     # Q is made row by row, so equal rows of X stay equal; a second pass restores orthogonality.
     Q = centred @ invert_triangle(R)
@@ -52,6 +52,11 @@ def find_basis(X: Array) -> Basis:
         again = np.linalg.cholesky(Q.T @ Q).T
         Q, R = Q @ invert_triangle(again), again @ R
     return Basis(independent, mean, centred, Q, R)
+
+
+def triangle_of(matrix: Array) -> Array:
+    """The R of a QR factorization."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def invert_triangle(R: Array) -> Array:

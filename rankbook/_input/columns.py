@@ -17,7 +17,7 @@ Column = Any  # a float64 array, or a pandas.Categorical
 def as_array(values: Any, name: str) -> np.ndarray:
     """A NumPy array of the values, with masked entries missing and text kept as objects."""
     if isinstance(values, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(values), None, values.data.astype(object))
+        return np.where(np.ma.getmaskarray(values), np.array(None), values.data.astype(object))
     if hasattr(values, "toarray"):
         raise ValueError(f"{name} is a sparse matrix; pass {name}.toarray().")
     try:

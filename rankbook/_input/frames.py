@@ -1,7 +1,8 @@
 """What formulas and ``(y, X)`` share: DataFrames, factors, and the table both become."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,8 @@ class Encoder(Protocol):
         """The slope columns of the new rows, and their pandas index if they have one."""
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True)
+class Table:
     """Complete rows as numbers: `X` has a column for each of `names`, and no intercept."""
 
     y: Array

@@ -32,10 +32,10 @@ def parse_formula(text: str, frame: pd.DataFrame) -> tuple[list[Any], list[Any]]
     except Exception as error:
         cause = str(error).splitlines()[0]
         raise ValueError(f"Cannot read the formula {text!r}: {cause} {form}") from None
-    sides = [getattr(formula, side, None) for side in ("lhs", "rhs")]
+    sides: list[Any] = [getattr(formula, side, None) for side in ("lhs", "rhs")]
     if any(side is None or isinstance(side, tuple) for side in sides) or len(sides[0]) != 1:
         raise ValueError(f"The formula {text!r} needs one response, a '~' and terms. {form}")
-    return list(sides[0]), list(sides[1])  # type: ignore[arg-type]
+    return list(sides[0]), list(sides[1])
 
 
 def find_uses(factor: Any, frame: pd.DataFrame, scope: Mapping[str, Any]) -> Uses:

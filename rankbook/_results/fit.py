@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from rankbook import intervals
+from rankbook._input.basis import triangle_of
 from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import parse_hypothesis
@@ -153,9 +154,8 @@ class Fit:
         null = parse_hypothesis(self._design, hypothesis)
         root, statistic = self._root(null.R), np.nan
         if np.isfinite(root).all():
-            triangle = np.linalg.qr(root.T, mode="r")
-            distance = np.linalg.solve(triangle.T, null.R @ self._coef - null.r)
-            statistic = distance @ distance / null.q
+            distance = np.linalg.solve(triangle_of(root.T).T, null.R @ self._coef - null.r)
+            statistic = float(distance @ distance) / null.q
         return self._f_test("Wald test", null.text, statistic, null.q)
 
     def predict(self, new: Any = None, *, alpha: float | None = None) -> Any:
