@@ -9,6 +9,7 @@ of a segment, and the analytic centre of anything larger.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import nnls
 
 from ._smoothing import Array, Blocks, Index, tied_blocks
@@ -24,7 +25,7 @@ class _Face(NamedTuple):
 
     order: Index
     edges: Index
-    rigid: Array
+    rigid: NDArray[np.bool_]
     directions: Array
 
 

@@ -96,8 +96,9 @@ def _sliding(
 def _is_rounding(gradient: Array, point: Smoothed, Q: Array, width: float) -> bool:
     """Is this gradient no larger than its own error? Only pooled rows have an inexact dual."""
     size = math.sqrt(gradient.dot(gradient))
-    if size <= 1e-13 or size > 1e-5:
-        return size <= 1e-13
+    floor = 1e-13 + 3e-17 * (len(Q) - len(point.edges))  # equal rows repeat their errors
+    if size <= floor or size > 1e-5:
+        return size <= floor
     sizes = point.edges[1:] - point.edges[:-1]
     sizes = sizes.repeat(sizes)
     rows = point.order[sizes > 1]
@@ -105,7 +106,7 @@ def _is_rounding(gradient: Array, point: Smoothed, Q: Array, width: float) -> bo
     if not point.balanced:
         errors *= np.sqrt(sizes[sizes > 1])
     bound = errors.dot(np.abs(Q.take(rows, 0)))
-    return size <= 1e-13 + 2 * EPS / width * math.sqrt(bound.dot(bound))
+    return size <= floor + 2 * EPS / width * math.sqrt(bound.dot(bound))
 
 
 def _cannot_tie(model: Model, resid: Array, window: float) -> bool:
