@@ -75,6 +75,17 @@ class RankScoreProcess:
         """
         return self._design.label_rows(self._scores(score))
 
+    def to_frame(self) -> pd.DataFrame:
+        r"""Return the regression quantiles, with a column for each coefficient.
+
+        There is a row for each piece, indexed by the ``start`` and ``end`` of its range of
+        :math:`\alpha`. With tied data, neighbouring pieces may have the same plane.
+        """
+        knots, design = self.breakpoints, self._design
+        index = pd.MultiIndex.from_arrays([knots[:-1], knots[1:]], names=["start", "end"])
+        planes = np.asarray(design.label_params(self._path.planes.T)).T
+        return pd.DataFrame(planes, index, list(design.names))
+
     def _scores(self, score: Score | str) -> Array:
         masses = np.diff(as_score(score).integral(self.breakpoints))
         return -self._path.integrate(masses)  # the sum over pieces of mass * slope of a_i

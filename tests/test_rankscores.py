@@ -138,3 +138,31 @@ def test_a_dense_matrix_of_scores_is_refused():
     process = rb.regression_rank_scores(np.arange(20_000) % 7)
     with pytest.raises(ValueError, match="fewer values"):
         process.at(np.linspace(0, 1, 10_000))
+
+
+def test_the_frame_has_a_row_for_each_plane(tobacco):
+    frame = tobacco.to_frame()
+    assert frame.shape == (34, 3)
+    start, end = (frame.index.get_level_values(name) for name in ("start", "end"))
+    assert_array_equal([0, *end], [*start, 1])
+    expected = tobacco.quantile((start + end) / 2)
+    pd.testing.assert_frame_equal(frame.reset_index(drop=True), expected.reset_index(drop=True))
+
+
+def test_the_frame_of_a_sample_holds_its_order_statistics():
+    frame = rb.regression_rank_scores([7, 1, 4, 2]).to_frame()
+    assert_allclose(
+        frame.reset_index()[["end", "Intercept"]].T, [[0.25, 0.5, 0.75, 1], [1, 2, 4, 7]]
+    )
+
+
+def test_the_frame_keeps_the_place_of_a_collinear_column():
+    x = np.arange(6.0)
+    with pytest.warns(rb.RankbookWarning, match="Collinear"):
+        process = rb.regression_rank_scores([1, 4, 2, 7, 5, 3], np.column_stack([x, 2 * x, x**2]))
+    assert process.to_frame().isna().all().to_dict() == {
+        "Intercept": False,
+        "x1": False,
+        "x2": True,
+        "x3": False,
+    }
