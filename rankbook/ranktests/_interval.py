@@ -16,6 +16,7 @@ from rankbook._messages import listed, warn
 from rankbook.rankscores import _process
 from rankbook.ranktests._problem import Problem, adjust, has_errors, pose
 from rankbook.ranktests._search import last_above
+from rankbook.ranktests._statistic import HIGHEST_RATIO, variance_ratio
 from rankbook.scores import Score, as_score
 
 
@@ -63,6 +64,12 @@ def rank_score_interval(
         An end is infinite if the test rejects nothing on that side. Both are NaN, with a
         warning, if the response is constant or the model fits it perfectly.
 
+    Warns
+    -----
+    RankbookWarning
+        If there are so many other columns, as with small blocks, that the scores have over 4/3
+        of their limiting variance. The warning gives the `alpha` that corrects for it.
+
     Examples
     --------
     >>> import rankbook as rb
@@ -73,7 +80,7 @@ def rank_score_interval(
     (0.14, 0.291)
     """
     score, tail = as_score(score), probability(alpha, "alpha") / 2
-    critical = stats.norm.isf(tail) if df is None else stats.t.isf(tail, positive(df, "df"))
+    law = stats.norm() if df is None else stats.t(positive(df, "df"))
     if not score.nondecreasing:
         raise ValueError(
             f"The {score.name} score is not nondecreasing, so the values that its test accepts "
@@ -82,6 +89,15 @@ def rank_score_interval(
     problem = _one_slope(build_design(y, X, missing=missing), coefficient)
     if not has_errors(problem.full):
         return np.nan, np.nan
+    critical = float(law.isf(tail))
+    ratio = variance_ratio(problem, _scores_at(problem, score, _slope(problem)), score)
+    if ratio > HIGHEST_RATIO:
+        warn(
+            f"The scores have {ratio:.2f} times their limiting variance, because the reduced model "
+            f"has {problem.reduced.p + 1} parameters for {problem.reduced.n} observations, so the "
+            f"interval is too short. alpha={2 * law.sf(critical * np.sqrt(ratio)):.2g} gives about "
+            f"the coverage that alpha={2 * tail:g} should."
+        )
     return _ends(problem, score, critical)
 
 
@@ -96,17 +112,26 @@ def _one_slope(design: Design, coefficient: str) -> Problem:
     )
 
 
+def _slope(problem: Problem) -> float:
+    """Return the least-squares estimate of the tested slope."""
+    return float(least_squares(problem.full, problem.full.yc)[problem.hypothesis.pivots[0] - 1])
+
+
+def _scores_at(problem: Problem, score: Score, t: float) -> Array:
+    """Return the centred scores b(t)."""
+    full, j = problem.full, problem.hypothesis.pivots[0] - 1
+    noise = full.rounding(t * np.eye(full.p)[j])
+    shifted = replace(problem.reduced, y=full.yc - t * full.Xc[:, j], y_noise=noise)
+    return _process(shifted)._scores(score) - score.mean
+
+
 def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float]:
     """Return the first and last t at which ``|d'b(t)| <= critical * A * norm(d)``."""
     full, reduced, j = problem.full, problem.reduced, problem.hypothesis.pivots[0] - 1
-    x, unit = full.Xc[:, j], np.eye(full.p)[j]
+    x = full.Xc[:, j]
     d = adjust(x, reduced)
     length = float(np.linalg.norm(d))
     level = critical * np.sqrt(score.variance) * length
-
-    def scores_at(t: float) -> Array:
-        shifted = replace(reduced, y=full.yc - t * x, y_noise=full.rounding(t * unit))
-        return _process(shifted)._scores(score) - score.mean
 
     slopes = least_squares(full, full.yc)
     resolution = 1e-12 * float(np.median(np.abs(full.yc[full.yc != 0])) / np.std(d))
@@ -119,7 +144,7 @@ def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float
         if sign * d @ _process(far)._scores(score) <= level * (1 + 1e-9):
             return -np.inf
         return last_above(
-            lambda t: scores_at(sign * t),
+            lambda t: _scores_at(problem, score, sign * t),
             full.yc,
             sign * d,
             level,

@@ -18,7 +18,7 @@ VARIANCES = ("limit", "sample")
 
 # Beyond these ratios of the scores' variance to its limit, a 5% test on one degree of freedom
 # has a size below 2.4% or above 9%.
-_LOWEST_RATIO, _HIGHEST_RATIO = 0.75, 4 / 3
+LOWEST_RATIO, HIGHEST_RATIO = 0.75, 4 / 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,17 +78,17 @@ def _null_variance(problem: Problem, b: Array, score: Score, variance: str) -> f
         return np.nan
     if variance == "sample":
         return ratio * score.variance
-    if ratio < _LOWEST_RATIO <= np.var(b, ddof=1) / score.variance:
+    if ratio < LOWEST_RATIO <= np.var(b, ddof=1) / score.variance:
         warn(
             "The ranks still follow the untested columns, so the preliminary estimate is poor, "
             "perhaps because of an outlier. Use initial='r-estimate', or rank_score_test."
         )
-    elif ratio < _LOWEST_RATIO:
+    elif ratio < LOWEST_RATIO:
         warn(
             f"The scores have only {ratio:.2f} times their limiting variance, because of ties or "
             "too few observations, so the p-value is too large. variance='sample' corrects for it."
         )
-    elif ratio > _HIGHEST_RATIO:
+    elif ratio > HIGHEST_RATIO:
         warn(
             f"The scores have {ratio:.2f} times their limiting variance, because the reduced model "
             f"has {problem.reduced.p + 1} parameters for {problem.reduced.n} observations, so the "

@@ -104,3 +104,14 @@ def test_the_ends_stay_sharp_when_the_steps_are_tiny():
         for t in (lower - 1e-10, lower + 1e-10, upper - 1e-10, upper + 1e-10)
     ]
     assert accepted == [False, True, True, False]
+
+
+def test_pairs_warn_that_the_interval_is_too_short():
+    y = np.random.default_rng(3).normal(size=40)
+    X = np.column_stack([np.arange(40) % 2, np.repeat(np.eye(20)[:, 1:], 2, axis=0)])
+    with pytest.warns(rb.RankbookWarning, match=r"1\.50 times .* too short\. alpha=0\.016 "):
+        rank_score_interval(y, X, "x1")
+    with pytest.warns(rb.RankbookWarning, match="too short"):
+        ends = rank_score_interval(y, X, "x1", alpha=0.016)
+    # The sign test's interval for 20 pairs, whose coverage is 0.959.
+    assert ends == pytest.approx(np.sort(y[1::2] - y[::2])[[5, -6]])
