@@ -61,7 +61,7 @@ def anova(
     """
     design = _sum_coded_design(formula, data, missing)
     full = _fit(design, as_score(score), tau, "median", slopes_only=True)
-    table = pd.DataFrame({"df": _ranks(design), "drop": np.nan})
+    table = pd.DataFrame({"df": _degrees_of_freedom(design), "drop": np.nan})
     for term, null in _hypotheses(design).items():
         table.loc[term, "drop"] = full._drop(null)
     table["F"] = (table["drop"] / table["df"]) / (full.tau / 2)
@@ -90,7 +90,7 @@ def _kept(design: Design, term: str) -> list[str]:
     return [name for name in design.terms[term] if name not in aliased]
 
 
-def _ranks(design: Design) -> pd.Series:
+def _degrees_of_freedom(design: Design) -> pd.Series:
     return pd.Series({term: len(_kept(design, term)) for term in design.terms})
 
 

@@ -18,7 +18,13 @@ def _leverage(design: Design) -> Array:
     return 1 / design.n + (design.Q**2).sum(axis=1)
 
 
-def _studentize(design: Design, e: Array, dispersion: float, tau: float, tau_s: float) -> Array:
+def _studentize(
+    design: Design,
+    e: Array,
+    dispersion: float,
+    tau: float,
+    tau_s: float,
+) -> Array:
     r"""Divide each residual by the root of its first-order variance.
 
     .. math:: \sigma^2 - \tau_S(2\delta_S - \tau_S)/n - \tau(2\delta - \tau)(h_i - 1/n)
