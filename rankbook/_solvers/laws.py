@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbook._solvers.quadrature import Array, Integral, Rule, differential, integrate, stieltjes
+from rankbook._solvers.quadrature import (
+    PANEL_TOLERANCE,
+    Array,
+    Integral,
+    Rule,
+    differential,
+    integrate,
+    stieltjes,
+)
 from rankbook._solvers.tails import with_accurate_tails
 
 DEPTH = 46  # shells reach a tail probability of 2**-DEPTH at the first attempt
@@ -110,7 +118,12 @@ class Law:
         return [run[1:] for run in runs] + inwards
 
     def integrate(
-        self, rule: Rule, *, breaks: ArrayLike = (), reach: tuple[int, int] = (MAX_DEPTH, MAX_DEPTH)
+        self,
+        rule: Rule,
+        *,
+        breaks: ArrayLike = (),
+        reach: tuple[int, int] = (MAX_DEPTH, MAX_DEPTH),
+        tolerance: float = PANEL_TOLERANCE,
     ) -> Integral:
         """Integrate a rule over the standard support.
 
@@ -119,10 +132,11 @@ class Law:
         """
         with _quietly():
             cuts = self.standard.ppf(np.append(np.arange(1, 8) / 8, breaks))
-            first = integrate(rule, self.runs((min(reach[0], DEPTH), min(reach[1], DEPTH))), cuts)
+            shallow = min(reach[0], DEPTH), min(reach[1], DEPTH)
+            first = integrate(rule, self.runs(shallow), cuts, tolerance)
             if first.exists and first.error <= 1e-10 * first.size:
                 return first
-            second = integrate(rule, self.runs(reach), cuts)
+            second = integrate(rule, self.runs(reach), cuts, tolerance)
         return first if first.accurate and not second.error < first.error else second
 
     def variance(self) -> Integral:
@@ -147,4 +161,10 @@ class Law:
             root = np.sqrt(self.density(x))
             return 4 * stieltjes(differential(root) / differential(x), root)
 
-        return self.integrate(rule)
+        # Where scipy changes formula, a density can have a seam in its eighth digit. Fine panels
+        # take it for a jump; coarser ones pass over it, and still diverge at a real jump.
+        fine = self.integrate(rule)
+        if fine.accurate:
+            return fine
+        coarse = self.integrate(rule, tolerance=1e-10)
+        return coarse if coarse.accurate else fine

@@ -21,7 +21,7 @@ Rule = Callable[[Array], Array]
 ACCURACY = 1e-8  # what callers promise, relative to the integral of the absolute value
 _USELESS = 1e-4  # with a larger error than this we cannot even say that the integral exists
 _UNPREDICTABLE = 1e4  # the error, in last terms, of a series whose sum we cannot foresee
-_PANEL_TOLERANCE = 1e-13
+PANEL_TOLERANCE = 1e-13
 _MAX_PANELS = 5_000
 _MAX_SPLITS = 120
 _SPLIT = 0.4375  # off centre, so that errors at mirrored jumps cannot cancel
@@ -79,7 +79,7 @@ def _apply(rule: Rule, left: Array, right: Array) -> Array:
     return rule(nodes)
 
 
-def _between(rule: Rule, edges: Array) -> tuple[Array, Array]:
+def _between(rule: Rule, edges: Array, tolerance: float) -> tuple[Array, Array]:
     """Return the integral between consecutive edges, and the error of each."""
     left, right, owner = edges[:-1], edges[1:], np.arange(edges.size - 1)
     values, squared_errors = np.zeros(owner.size), np.zeros(owner.size)
@@ -90,7 +90,7 @@ def _between(rule: Rule, edges: Array) -> tuple[Array, Array]:
         finer = parts[: cut.size] + parts[cut.size :]
         error = np.abs(finer - whole)
         size = np.abs(values[np.isfinite(values)]).sum() + np.abs(finer[np.isfinite(finer)]).sum()
-        again = (error > _PANEL_TOLERANCE * size) & np.isfinite(finer)
+        again = (error > tolerance * size) & np.isfinite(finer)
         again &= right - left > 256 * np.spacing(np.abs(cut))
         if splits == _MAX_SPLITS or again.sum() > _MAX_PANELS:
             again[:] = False
@@ -126,11 +126,14 @@ def remainder(terms: Array) -> tuple[float, float]:
     return best
 
 
-def integrate(rule: Rule, runs: Sequence[Array], breaks: ArrayLike = ()) -> Integral:
+def integrate(
+    rule: Rule, runs: Sequence[Array], breaks: ArrayLike = (), tolerance: float = PANEL_TOLERANCE
+) -> Integral:
     """Integrate over the ranges of ``runs``, each extended to the end that it approaches.
 
     A run holds the edges of successive shells, rising or falling. ``breaks`` are further points
     at which to cut, such as known jumps. A run stops at its first shell that is not finite.
+    A panel is split while that changes the integral by more than ``tolerance`` of its size.
     """
     value = error = size = 0.0
     breaks = np.asarray(breaks, dtype=float)
@@ -143,7 +146,7 @@ def integrate(rule: Rule, runs: Sequence[Array], breaks: ArrayLike = ()) -> Inte
         shell = np.searchsorted(shells, (edges[:-1] + edges[1:]) / 2) - 1
         outwards = slice(None, None, 1 if run[0] < run[-1] else -1)
         with np.errstate(all="ignore"):
-            values, errors = _between(rule, edges)
+            values, errors = _between(rule, edges, tolerance)
             terms, sizes, errors = (
                 np.bincount(shell, column).astype(float)[outwards]
                 for column in (values, np.abs(values), errors)

@@ -36,7 +36,8 @@ class _Classic(stats.rv_continuous):
 
 def as_classic(law: Any) -> Any:
     """Return a frozen distribution for one continuous random variable, and all else unchanged."""
-    kinds = {kind.__name__ for kind in type(law).__mro__}  # scipy exports no base class
+    # scipy exports no base class, so we go by the names of its own classes.
+    kinds = {kind.__name__ for kind in type(law).__mro__ if kind.__module__.startswith("scipy.")}
     if kinds.isdisjoint({"ContinuousDistribution", "Mixture"}):
         return law
     lo, hi = law.support()

@@ -51,7 +51,7 @@ def _height(G: Density, level: Any) -> Any:
     piece = G.pieces[k]
     if point != piece.lo:
         return piece.value.subs(x, point)
-    if piece.first.is_finite and abs(typical(piece.first - G.pieces[k - 1].last)) < 1e-15:
+    if piece.first.is_finite and all(level != jump for jump, _ in G.jumps):
         return piece.first
     raise ValueError(
         f"gamma diverges or is not defined: the score jumps at u = {level}, and the density is "

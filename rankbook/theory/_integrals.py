@@ -1,5 +1,6 @@
 """The integrals behind every variance and efficiency in the book, by quadrature."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -63,10 +64,10 @@ def gamma(score: Score | str, G: Any) -> float:
     0.25
     """
     score, law = as_score(score), Law(as_distribution(G))
-    _check_jumps(score, law)
+    g = _density(law, score)
 
     def g_dphi(x: Array) -> Array:
-        return stieltjes(law.density(x), law.compose(score._phi, score._upper, x))
+        return stieltjes(g(x), law.compose(score._phi, score._upper, x))
 
     integral = law.integrate(g_dphi, breaks=score.jumps, reach=_reach(score))
     return reported(integral, f"gamma({score.name}, {law.name})") / law.scale
@@ -78,17 +79,32 @@ def _reach(score: Score) -> tuple[int, int]:
     return resolved_depth(score._phi, lower, A), resolved_depth(score._upper, upper, A)
 
 
-def _check_jumps(score: Score, law: Law) -> None:
-    """Refuse a density that has no single finite value where the score jumps."""
-    for u in score.jumps:
+def _density(law: Law, score: Score) -> Callable[[Array], Array]:
+    """Return the standard density, once sure that it has one value wherever the score jumps.
+
+    Rounding in G moves such a jump a little to one side, which matters at a zero or a cusp of the
+    density. So we hold the density at its value there, for 1e-10 either way in probability.
+    """
+    edges, held = [], [np.nan]
+    for u in sorted(score.jumps):
         x = law.standard.ppf(u + min(u, 1 - u) * np.array([-1e-4, -1e-10, 0, 1e-10, 1e-4]))
-        g = law.density(x)
+        g, between = law.density(x), law.density((x[1] + x[3]) / 2)
         far, near = abs(g[4] - g[0]), abs(g[3] - g[1])
-        if np.isinf(g[2]) or near > max(0.9 * far, 1e-6 * g[2]):
+        gap = between == 0 and (g[[1, 3]] > 0.9 * g[[0, 4]]).any()
+        if np.isinf(g[2]) or gap or near > max(0.9 * far, 1e-6 * g.max()):
             raise ValueError(
                 f"gamma({score.name}, {law.name}) diverges or is not defined: the score jumps at "
                 f"u = {u:g}, and the density is infinite or jumps at that quantile."
             )
+        vanishes = min(g[2], between) < 0.5 * min(g[1], g[3])
+        edges += [x[1], x[3]]
+        held += [0.0 if vanishes else g[2], np.nan]
+
+    def density(x: Array) -> Array:
+        value = np.take(held, np.searchsorted(edges, x))
+        return np.where(np.isnan(value), law.density(x), value)
+
+    return density
 
 
 def information(F: Any, G: Any = None) -> float:

@@ -13,6 +13,7 @@ t = sp.Symbol("t")
 s = sp.Symbol("s", positive=True)
 EXPONENTIAL = Lambda(t, exp(-t) * sp.Heaviside(t))
 TRIANGLE = Lambda(t, sp.Max(1 - abs(t), 0))
+TWO_BLOCKS = Lambda(t, sp.Piecewise((sp.S.Half, (abs(t) > 1) & (abs(t) < 2)), (0, True)))
 STUDENT = Lambda(t, 6 * sqrt(3) / (pi * (3 + t**2) ** 2))
 
 
@@ -109,6 +110,7 @@ def test_out_of_time_sympy_gives_way_to_quadrature(monkeypatch):
         (lambda: symbolic.information(EXPONENTIAL), "diverges"),
         (lambda: symbolic.information(TRIANGLE), "diverges"),
         (lambda: symbolic.gamma("normal", EXPONENTIAL), "diverges"),
+        (lambda: symbolic.gamma("sign", TWO_BLOCKS), "not defined"),
         (lambda: symbolic.score_variance(Lambda(t, 1 / sqrt(t))), "diverges"),
         (lambda: symbolic.information(Lambda(t, exp(-(t**2)))), "integrate to 1"),
         (lambda: symbolic.information(Lambda(t, t * exp(-(t**2)))), "negative"),

@@ -24,6 +24,19 @@ class DensityOnly(stats.rv_continuous):
         return 0.75 * (1 - x**2)
 
 
+class SmallStep(stats.rv_continuous):
+    def _pdf(self, x):
+        return stats.norm.pdf(x) * (1 + 1e-4 * np.sign(x))
+
+
+class Mixture(stats.rv_continuous):
+    def _pdf(self, x):
+        return (stats.norm.pdf(x) + stats.norm.pdf(x, scale=3)) / 2
+
+    def _cdf(self, x):
+        return (stats.norm.cdf(x) + stats.norm.cdf(x, scale=3)) / 2
+
+
 HISTOGRAM = stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False)
 
 
@@ -112,6 +125,10 @@ def test_cross_information_is_symmetric(F, G, value):
         (lambda u: u + (u > 0.3), "logistic", 1 / 6 + 0.21),
         (lambda u: (1 - u) ** -0.4, stats.expon(), 2 / 3),
         (special.ndtri, "laplace", sqrt(2 / pi)),
+        ("sign", stats.gennorm(0.2), 1 / 240),
+        ("sign", stats.dweibull(2), 0),
+        ("sign", stats.dgamma(3), 0),
+        (lambda u: u + (u > 0.5), stats.dweibull(2), sqrt(pi / 32)),
     ],
 )
 def test_scores_with_jumps_or_unbounded_ends(score, G, value):
@@ -144,6 +161,15 @@ def test_newer_random_variables():
         theory.information(stats.Normal(mu=[0, 1]))
 
 
+def test_a_users_class_may_share_its_name_with_one_of_scipys():
+    assert theory.gamma("wilcoxon", Mixture()) == close((4 / 3 + 2 / sqrt(5)) / (8 * sqrt(pi)))
+
+
+def test_information_passes_over_a_seam_in_scipys_density():
+    # The value is from the theta series of Kolmogorov's law, integrated by mpmath.
+    assert theory.information(stats.kstwobign) == close(24.82669786115)
+
+
 def test_tau_and_cube():
     assert theory.tau("wilcoxon", stats.norm(0, 2)) == close(2 * sqrt(pi / 3))
     assert density_power(stats.norm(0, 2), 3) == close(1 / (8 * pi * sqrt(3)))
@@ -173,6 +199,8 @@ def test_infinite_variance_is_announced(G):
         (theory.gamma, ("wilcoxon", stats.dgamma(0.4))),
         (theory.gamma, ("sign", stats.dgamma(0.7))),
         (theory.gamma, (scores.quantile(0.25), HISTOGRAM)),
+        (theory.gamma, ("sign", stats.rv_histogram(([1, 0, 1], [0, 1, 2, 3]), density=False))),
+        (theory.information, (SmallStep(),)),
         (theory.information, (stats.uniform(),)),
         (theory.information, (stats.triang(0.5),)),
         (theory.information, (stats.gamma(2),)),
@@ -190,3 +218,5 @@ def test_divergence_is_reported(function, arguments):
 def test_tau_needs_a_score_that_responds_to_a_shift():
     with pytest.raises(ValueError, match="gamma is zero or negative"):
         theory.tau(lambda u: (u - 0.5) ** 2, "normal")
+    with pytest.raises(ValueError, match="gamma is zero or negative"):
+        theory.tau("sign", stats.dweibull(2))
