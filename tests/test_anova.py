@@ -74,3 +74,9 @@ def test_refusals(poisons):
         rb.anova(rb.fit("time ~ treat", poisons), poisons)
     with pytest.raises(ValueError, match="no terms"):
         rb.anova("time ~ 1", poisons)
+
+
+@pytest.mark.parametrize("name", ["C", "contr", "class", "Q", "I", "dose (mg)"])
+def test_a_factor_may_have_any_name(poisons, name):
+    table = rb.anova(f"time ~ poison * `{name}`", poisons.rename(columns={"treat": name}))
+    assert_allclose(table, rb.anova("time ~ poison * treat", poisons))

@@ -4,6 +4,7 @@ import importlib
 import math
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -13,6 +14,7 @@ from formulaic import ModelSpec
 from formulaic.errors import DataMismatchWarning
 from formulaic.formula import SimpleFormula
 from formulaic.parser.types import Factor, Term
+from formulaic.transforms.contrasts import C, SumContrasts
 
 from rankbook._input.basis import find_basis
 from rankbook._input.columns import (
@@ -54,7 +56,10 @@ class Scope:
             try:
                 return spec.get_model_matrix(data, context={**self.objects, **modules})
             except Exception as error:
-                raise ValueError(f"Cannot evaluate the formula: {error}") from error
+                hiding = [name for name in columns if f"{name}(" in str(spec.formula)]
+                hint = f" The column {listed(hiding)} hides the function of that name: rename it."
+                hint *= bool(hiding) and "not callable" in str(error)
+                raise ValueError(f"Cannot evaluate the formula: {error}.{hint}") from error
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,7 @@ def read_formula(text: str, data: Any, missing: str, sum_coding: bool) -> Table:
     right = [_INTERCEPT, *(term for term in right if term != _INTERCEPT)]
     matrix = scope.evaluate(_spec(right), columns, n)
     if sum_coding:
-        matrix = scope.evaluate(_spec(_sum_coded(right, matrix.model_spec)), columns, n)
+        matrix = _sum_coded(right, matrix.model_spec, scope, columns, n)
 
     spec = matrix.model_spec
     names = list(spec.column_names)
@@ -184,17 +189,25 @@ def _spec(terms: list[Any]) -> Any:
     return ModelSpec(formula=formula, na_action="ignore", output="numpy")
 
 
-def _sum_coded(terms: list[Any], spec: Any) -> list[Any]:
-    """The terms with every factor coded by contrasts that sum to zero."""
+def _sum_coded(
+    terms: list[Any], spec: Any, scope: Scope, columns: dict[str, Column], n: int
+) -> Any:
+    """The model matrix with every factor coded by contrasts that sum to zero.
+
+    It uses names of its own, since a column may be called ``C``, ``contr`` or ``class``.
+    """
+    aliases = {name: f"_column{k}" for k, name in enumerate(columns)}
 
     def recode(factor: Any) -> Any:
         kind, _ = spec.encoder_state.get(factor.expr, (None, None))
         if kind is not Factor.Kind.CATEGORICAL:
             return factor
-        inner = f"`{factor.expr}`" if factor.eval_method.value == "lookup" else factor.expr
-        return Factor(f"C({inner}, contr.sum)", eval_method="python")
+        return Factor(f"_sum({aliases.get(factor.expr, factor.expr)})", eval_method="python")
 
-    return [Term([recode(factor) for factor in term.factors]) for term in terms]
+    recoded = [Term([recode(factor) for factor in term.factors]) for term in terms]
+    scope = Scope(scope.objects | {"_sum": partial(C, contrasts=SumContrasts())}, scope.modules)
+    both = columns | {alias: columns[name] for name, alias in aliases.items()}
+    return scope.evaluate(_spec(recoded), both, n)
 
 
 def _finite(matrix: Any) -> Array:

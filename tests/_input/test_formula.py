@@ -78,3 +78,8 @@ def test_rows_that_end_in_a_separator(tobacco):
     shifted = pd.read_csv(io.StringIO("\n".join([header, *(row + "," for row in rows)])))
     with pytest.warns(rb.RankbookWarning, match="index_col=False"):
         rb.fit("burntime ~ nitrogen", shifted)
+
+
+def test_a_column_that_hides_a_function_is_named(poisons):
+    with pytest.raises(ValueError, match="column 'C' hides the function"):
+        rb.fit("time ~ C + C(poison)", poisons.rename(columns={"treat": "C"}))
