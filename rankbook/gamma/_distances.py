@@ -1,6 +1,7 @@
 """The distribution of the distances between residuals, and what ties do to it."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -101,19 +102,19 @@ def mend(
     usable = 0 < density < math.inf
     tied = _tied_share(H, window, n_slopes) if density < math.inf else H(window / 100)
     inside = H(window)
-    if usable and tied <= inside / 4:
+    if usable and _ascend(tied, inside / 4):
         return density, ""
-    if tied == 0 or (density == 0 and tied <= inside / 4):
+    if tied == 0 or (density == 0 and _ascend(tied, inside / 4)):
         return math.nan, TOO_FEW
     # Outliers can stretch the window until the other residuals only look tied.
     middle_half = H.ordered[-1 - H.n // 4] - H.ordered[H.n // 4]
     stretched = window > 10 * middle_half and H(0) < tied / 2
-    if tied >= 0.4 or window <= 1e-15 * (H.ordered[-1] - H.ordered[0]):
+    if _ascend(0.4, tied) or window <= 1e-15 * (H.ordered[-1] - H.ordered[0]):
         return (math.nan if window > 0 else math.inf), OUTLYING if stretched else DEFEATED
     below, above = H.pairs.around(H.edge(max(window, H.quantile(2 * tied))))
     window = min((below + above) / 2, 1.5 * below)
     widened = per_length(H(window), 2 * window)
-    if usable and tied <= inside / 2 and least * widened <= density <= 1.25 * widened:
+    if usable and _ascend(tied, inside / 2) and _ascend(least * widened, density, 1.25 * widened):
         return density, ""
     return (math.nan, OUTLYING) if stretched else (widened, WIDENED)
 
@@ -130,4 +131,9 @@ def _tied_share(H: Distances, window: float, n_slopes: int) -> float:
     repeats = np.count_nonzero(H.ordered[1:] - H.ordered[:-1] <= H.edge(near))
     if repeats <= n_slopes + math.sqrt(H.n):
         return 0.0
-    return H(8 * window) if H(8 * window) < min(0.4, 2.5 * H(window)) else H(near)
+    return H(near) if _ascend(min(0.4, 2.5 * H(window)), H(8 * window)) else H(8 * window)
+
+
+def _ascend(*values: float) -> bool:
+    """Each value is at most the next, but for rounding: data on a grid meet thresholds exactly."""
+    return all(low <= high * (1 + 1e-9) for low, high in pairwise(values))

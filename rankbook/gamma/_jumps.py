@@ -19,12 +19,14 @@ def density_at(
     statistics, divided by their distance. Ties at either end count half.
     """
     centre = ordered[int(u * len(ordered))]
+    rounding += rounding_error(ordered)
     if n_slopes:
-        nearest = np.abs(ordered - centre).argpartition(n_slopes - 1)[:n_slopes]
-        ordered = np.delete(ordered, nearest)
+        # Of two equally near, the higher goes, whichever way their distances were rounded.
+        distance = np.abs(ordered - (centre + rounding))
+        ordered = np.delete(ordered, distance.argpartition(n_slopes - 1)[:n_slopes])
     n = len(ordered)
     # Rounded data stored in single precision are tied only to about seven digits.
-    noise = rounding_error(ordered) + rounding + 1e-5 * (ordered[-1 - n // 4] - ordered[n // 4])
+    noise = rounding + 1e-5 * (ordered[-1 - n // 4] - ordered[n // 4])
 
     def run(value: float) -> tuple[int, int]:
         first = ordered.searchsorted(value - noise, side="left")

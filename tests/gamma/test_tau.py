@@ -143,3 +143,15 @@ def test_one_wild_residual_does_no_harm():
 def test_an_empty_window_is_reported():
     with pytest.warns(rb.RankbookWarning, match="too few"):
         assert np.isnan(gamma.tau([0.0, 1.0], 0))
+
+
+@pytest.mark.filterwarnings("ignore::rankbook.RankbookWarning")
+@pytest.mark.parametrize("score", ["wilcoxon", "normal", "sign"])
+def test_rounding_error_decides_nothing_on_a_grid(score):
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        n, p = rng.choice([8, 16, 25]), rng.integers(1, 5)
+        resid = np.round(3 * rng.normal(size=n)) / 3
+        shaken = resid + 1e-14 * rng.normal(size=n)
+        exact, found = (rb.gamma.tau(e, p, score=score) for e in (resid, shaken))
+        assert found == pytest.approx(exact, nan_ok=True)

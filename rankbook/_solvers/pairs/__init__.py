@@ -6,12 +6,10 @@ The answers are those of sorting all the floating-point values. Chapter 7
 describes the method.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from rankbook._solvers.pairs._listed import Floats, Indices, Listed, Pairs
-from rankbook._solvers.pairs._table import SHORT_LIST, Table
+from rankbook._solvers.pairs._table import Table
 
 __all__ = [
     "Floats",
@@ -32,10 +30,6 @@ def differences(ordered: Floats, weights: Floats | None = None) -> Pairs:
     nonnegative; counting does not.
     """
     n = len(ordered)
-    if n * (n - 1) // 2 <= SHORT_LIST:
-        i, j = _upper_triangle(n)
-        pair_weights = None if weights is None else weights[i] + weights[j]
-        return Listed(ordered[j] - ordered[i], pair_weights)
     return Table(ordered, ordered, np.arange(1, n + 1), np.full(n, n), weights=weights)
 
 
@@ -51,7 +45,7 @@ def walsh_averages(ordered: Floats, *, diagonal: bool = True) -> Pairs:
     """The averages of the pairs i <= j of a sorted sample; i < j without `diagonal`."""
     n, half = len(ordered), ordered / 2
     start = np.arange(n) + (not diagonal)
-    return Table(-half, half, start, np.full(n, n)).shortened()
+    return Table(-half, half, start, np.full(n, n))
 
 
 def between(x: Floats, y: Floats) -> Pairs:
@@ -59,7 +53,7 @@ def between(x: Floats, y: Floats) -> Pairs:
     if len(y) > len(x):  # the same values, in fewer rows
         x, y = -y[::-1], -x[::-1]
     m = len(y)
-    return Table(y, x, np.zeros(m, dtype=np.intp), np.full(m, len(x))).shortened()
+    return Table(y, x, np.zeros(m, dtype=np.intp), np.full(m, len(x)))
 
 
 def neighbours(ordered: Floats, t: float) -> Indices:
@@ -69,9 +63,3 @@ def neighbours(ordered: Floats, t: float) -> Indices:
     ends = Table(ordered, ordered, index + 1, np.full(n, n)).boundary(t)
     # Row i reaches column j > i when ends[i] > j, and the ends never decrease.
     return ends - 1 - np.searchsorted(ends, index, side="right")
-
-
-@lru_cache(maxsize=16)
-def _upper_triangle(n: int) -> tuple[Indices, Indices]:
-    i, j = np.triu_indices(n, 1)
-    return i, j

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from rankbook._solvers.pairs._listed import Floats, Indices, Listed, Pairs
 
-SHORT_LIST = 2**14  # so few values are sorted faster than they are bracketed
 _RUN = 2**11
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -44,12 +43,6 @@ class Table(Pairs):
             self._prefix = np.concatenate(([0.0], weights.cumsum()))
         self.total = self._weight(start, stop)
 
-    def shortened(self) -> Pairs:
-        """The same values as a list, if the list is short."""
-        if (self._stop - self._start).sum() > SHORT_LIST:
-            return self
-        return self._list(self._start, self._stop)
-
     def count(self, t: float) -> float:
         return self._weight(self._start, self.boundary(t))
 
@@ -69,8 +62,7 @@ class Table(Pairs):
         """
         low, high = self._start, self._stop
         below, through = 0.0, self.total
-        limit = max(SHORT_LIST, 2 * len(self._rows))
-        while (high - low).sum() > limit:
+        while (high - low).sum() > 2 * (len(self._rows) + len(self._columns)):
             first, second = self._pivots(low, high, (k - below) / (through - below))
             ends = self.boundary(first)
             if (count := self._weight(self._start, ends)) < k:
@@ -125,7 +117,7 @@ class Table(Pairs):
 
     def _pivots(self, low: Indices, high: Indices, share: float) -> tuple[float, float]:
         """Two values that very probably enclose the `share` quantile of a bracket."""
-        size = max(2048, len(self._rows) // 8)
+        size = max(min(2048, 8 * len(self._columns)), len(self._rows) // 8)
         lengths = high - low
         if self._weights is None:
             i, along = _spread(lengths, size)
