@@ -123,7 +123,9 @@ def data():
     """
     rng = np.random.default_rng(2)
     a, b = rng.integers(0, 2, 40), rng.integers(0, 9, 40)
-    frame = pd.DataFrame({"y": 9 * a + 3 * b + rng.integers(0, 200, 40) ** 2 // 200, "a": a, "b": b})
+    frame = pd.DataFrame(
+        {"y": 9 * a + 3 * b + rng.integers(0, 200, 40) ** 2 // 200, "a": a, "b": b}
+    )
     return pd.concat([frame, frame.head(3)], ignore_index=True).astype(float)
 
 

@@ -93,7 +93,29 @@ def complete_rows(columns: dict[str, Column], missing: str) -> NDArray[np.bool_]
                 "Remove those rows, or pass missing='drop'."
             )
         warn(f"Dropped {rows} with missing values ({where}).")
+    if not incomplete[-1]:
+        _check_totals(columns)
     return ~incomplete
+
+
+def _check_totals(columns: dict[str, Column]) -> None:
+    """Warn of a spreadsheet's last row of totals. One sign of it may be chance; two are not."""
+    signs = [
+        name
+        for name, column in columns.items()
+        if (
+            "total" in str(column[-1]).casefold() and np.sum(column == column[-1]) == 1
+            if isinstance(column, pd.Categorical)
+            else len(column) > 5
+            and abs(column[-1]) > np.nanmax(np.abs(column[:-1]), initial=0)
+            and abs(np.nansum(column[:-1] / column[-1]) - 1) < 1e-4
+        )
+    ]
+    if len(signs) > 1:
+        warn(
+            f"The last row looks like a row of totals, by {' and '.join(signs)}. It is kept as "
+            "an observation; if it is not one, remove it, as with data.iloc[:-1]."
+        )
 
 
 def keep_rows(column: Column, rows: NDArray[np.bool_]) -> Column:

@@ -83,3 +83,12 @@ def test_rows_that_end_in_a_separator(tobacco):
 def test_a_column_that_hides_a_function_is_named(poisons):
     with pytest.raises(ValueError, match="column 'C' hides the function"):
         rb.fit("time ~ C + C(poison)", poisons.rename(columns={"treat": "C"}))
+
+
+@pytest.mark.parametrize("formula", ["time ~ dose", "np.log(time) ~ poison"])
+def test_a_row_of_totals_is_noticed(poisons, formula):
+    data = poisons.assign(dose=np.arange(48.0))
+    rb.fit(formula, data)
+    data.loc[48] = {"time": data.time.sum(), "dose": data.dose.sum(), "poison": "Total"}
+    with pytest.warns(rb.RankbookWarning, match="row of totals, by column 'time' and column"):
+        assert rb.fit(formula, data).nobs == 49
