@@ -2,7 +2,7 @@ title: Rank-Based Inference in Linear Models
 author: The rankbook developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, rankbook, tests, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, notebooks, rankbook, tests, "**.ipynb_checkpoints"]
 
 execute:
   # Never cached: an output in the book always comes from the library as it is now.

@@ -47,7 +47,7 @@ class Labels:
                 r"\{(?:prf:)?(\w+)\}[^\n]*\n(?::(?!label)[^\n]*\n)*(?::label: (\S+))?",
                 "\n".join(re.findall(r"^[`:]{3,}\{(?:prf:|exercise\}).*(?:\n:.*)*\n", text, re.M)),
             ),
-            *(("figure", name) for name in re.findall(r"^    name: (\S+)", text, re.MULTILINE)),
+            *(("figure", name) for name in re.findall(r"^    name: ([\w-]+)$", text, re.MULTILINE)),
             *(("equation", label) for label in _EQUATION.findall(text)),
         ]
         for kind, label in found:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -56,6 +57,8 @@ def row(work, ours, peer, theirs, target, memory=None, memory_target=np.inf):
 
 def fit(n, p, target, memory_target=np.inf, factors=False):
     y, X = sample(n, p, factors)
+    if factors:  # whole numbers crowd the window of tau, and the fit says so
+        warnings.filterwarnings("ignore", "The residuals are so coarsely rounded")
     ours = rb.fit(y, X)
     assert np.isfinite(ours.bse[1:]).all() and ours.duality_gap <= 1e-9
     memory = peak_megabytes()
