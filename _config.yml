@@ -17,9 +17,6 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
-html:
-  home_page_in_navbar: true
-
 sphinx:
   local_extensions:
     notebooks: book/_tools
@@ -38,6 +35,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
+      home_page_in_toc: true
       navbar_persistent: []
     autodoc_typehints: none
     autodoc_member_order: bysource
