@@ -92,7 +92,20 @@ class Design:
     def rounding(self, slopes: Array) -> Array:
         """The rounding noise in each residual."""
         centred = np.abs(self.yc) + np.abs(self.Xc) @ np.abs(slopes)
-        return _COMPUTED * (centred + median(centred)) + self.stored_noise(slopes)
+        typical = max(median(centred), self._size_beyond_ties)
+        return _COMPUTED * (centred + typical) + self.stored_noise(slopes)
+
+    @cached_property
+    def _size_beyond_ties(self) -> float:
+        """If half the responses or more equal their median, the typical size of the others.
+
+        Those set the noise in a computed slope, which must not part the equal ones. The cap
+        keeps gross errors from merging responses that differ.
+        """
+        if not 0 < 2 * np.count_nonzero(self.yc) <= self.n:
+            return 0.0
+        sizes = np.abs(self.yc[self.yc != 0])
+        return min(median(sizes), 1e6 * float(sizes.min()))
 
     def stored_noise(self, slopes: Array | None = None) -> Array | float:
         """The part of `rounding` that the data bring by lying far from zero.

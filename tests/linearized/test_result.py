@@ -2,6 +2,8 @@
 
 import pickle
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,3 +116,19 @@ def test_ties_at_the_median_cost_only_the_intercept_its_standard_error():
     with pytest.warns(rb.RankbookWarning, match="standard error of the intercept"):
         fit = rb.linearized_fit(y, x, scale="sd")
     assert np.isnan(fit.bse).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_slope_that_is_rounding_noise_parts_no_ties(seed, signed):
+    """Three groups hold the same responses, mostly zeros, so the start and the step are both 0."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.exponential(size=3)
+    y = np.tile([0.0] * 17 + [*sizes, *-sizes], 3)
+    x = np.repeat(rng.normal(size=3), 23)
+    order = rng.permutation(69)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rb.RankbookWarning)
+        fit = rb.linearized_fit(y[order], x[order], scale="sd", signed=signed)
+    assert fit.params == pytest.approx([0, 0], abs=1e-12)
+    assert np.isnan(fit.bse).tolist() == [not signed, False]
