@@ -120,7 +120,15 @@ def _mark(ax: Axes, fit: RankFit, x: Array, y: Array, rows: list[int]) -> None:
     names = getattr(fit.resid, "index", range(fit.nobs))
     style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "parse_math": False}
     for i in dict.fromkeys(rows):
-        ax.annotate(str(names[i]), (x[i], y[i]), (4, 0), **style)
+        offset, align = (-4, "right") if _crowded(x, y, i) else (4, "left")
+        ax.annotate(str(names[i]), (x[i], y[i]), (offset, 0), ha=align, **style)
+
+
+def _crowded(x: Array, y: Array, i: int) -> bool:
+    """Whether a label to the right of point i would cover more points than one to its left."""
+    level = np.abs(y - y[i]) < 0.05 * np.ptp(y[np.isfinite(y)])
+    near = level & (np.abs(x - x[i]) < 0.1 * np.ptp(x))
+    return bool(np.sign(x[near] - x[i]).sum() > 0)
 
 
 def _guides(ax: Axes) -> None:

@@ -25,6 +25,11 @@ def test_each_panel_draws_what_it_names(fit):
     assert marked == [["20", "3", "0"], ["20", "3", "0"], ["20", "3", "0", "16"]]
 
 
+def test_a_label_avoids_the_next_point(fit):
+    sides = {text.get_text(): text.get_ha() for text in rb.plots.qq(fit, label=4).texts}
+    assert sides == {"20": "left", "3": "left", "0": "left", "2": "right"}
+
+
 def test_a_row_of_leverage_one_is_drawn_and_named_with_one_warning(poisons):
     poisons.loc[47, "poison"] = "IV"
     fit = rb.fit("time ~ poison + treat", poisons.rename(index={47: "$a_$"}))
