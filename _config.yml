@@ -20,6 +20,7 @@ bibtex_bibfiles: [book/references.bib]
 sphinx:
   local_extensions:
     notebooks: book/_tools
+    punctuation: book/_tools
     signatures: book/_tools
     terms: book/_tools
   extra_extensions:
