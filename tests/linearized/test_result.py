@@ -1,7 +1,6 @@
 """Rank-deficient designs, the summary, and input that is refused."""
 
 import pickle
-
 import warnings
 
 import numpy as np
