@@ -100,22 +100,24 @@ def complete_rows(columns: dict[str, Column], missing: str) -> NDArray[np.bool_]
 
 def _check_totals(columns: dict[str, Column]) -> None:
     """Warn of a spreadsheet's last row of totals. One sign of it may be chance; two are not."""
-    signs = [
-        name
-        for name, column in columns.items()
-        if (
-            "total" in str(column[-1]).casefold() and np.sum(column == column[-1]) == 1
-            if isinstance(column, pd.Categorical)
-            else len(column) > 5
-            and abs(column[-1]) > np.nanmax(np.abs(column[:-1]), initial=0)
-            and abs(np.nansum(column[:-1] / column[-1]) - 1) < 1e-4
-        )
-    ]
+    signs = [name for name, column in columns.items() if _ends_in_total(column)]
     if len(signs) > 1:
         warn(
             f"The last row looks like a row of totals, by {' and '.join(signs)}. It is kept as "
             "an observation; if it is not one, remove it, as with data.iloc[:-1]."
         )
+
+
+def _ends_in_total(column: Column) -> bool:
+    """Whether the last entry is a lone label such as 'Total', or the sum of the numbers above."""
+    above, last = column[:-1], column[-1]
+    if isinstance(column, pd.Categorical):
+        return "total" in str(last).casefold() and bool(np.sum(column == last) == 1)
+    return bool(
+        len(column) > 5
+        and abs(last) > np.nanmax(np.abs(above), initial=0)
+        and abs(np.nansum(above / last) - 1) < 1e-4
+    )
 
 
 def keep_rows(column: Column, rows: NDArray[np.bool_]) -> Column:

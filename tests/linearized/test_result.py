@@ -1,7 +1,7 @@
 """Rank-deficient designs, the summary, and input that is refused."""
 
 import pickle
-import warnings
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -126,8 +126,7 @@ def test_a_slope_that_is_rounding_noise_parts_no_ties(seed, signed):
     y = np.tile([0.0] * 17 + [*sizes, *-sizes], 3)
     x = np.repeat(rng.normal(size=3), 23)
     order = rng.permutation(69)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rb.RankbookWarning)
+    with nullcontext() if signed else pytest.warns(rb.RankbookWarning, match="of the intercept"):
         fit = rb.linearized_fit(y[order], x[order], scale="sd", signed=signed)
     assert fit.params == pytest.approx([0, 0], abs=1e-12)
     assert np.isnan(fit.bse).tolist() == [not signed, False]
