@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._input.options import choose
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import median, snap_ties
+from rankbook._types import Array
 
 STARTS = ("least-squares", "cell-medians", "least-absolute-deviations")
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._input.hypothesis import Hypothesis, parse_hypothesis
 from rankbook._messages import listed, warn
 from rankbook._results.fit import Fit
+from rankbook._types import Array
 from rankbook.regression import _fit
 from rankbook.scores import Score, as_score
 

@@ -6,10 +6,10 @@ They are reached through a fit, as ``leverage`` and ``resid_studentized``, and d
 
 import numpy as np
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._messages import warn
 from rankbook._solvers.ranking import median
+from rankbook._types import Array
 
 __all__: list[str] = []
 

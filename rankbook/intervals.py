@@ -23,12 +23,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._input.options import positive
 from rankbook._messages import listed, warn
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.steps import crossing
+from rankbook._types import Array
 from rankbook.scores import Score, as_score
 
 __all__ = ["invert", "kappa"]

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._messages import require_memory, warn
 from rankbook._solvers.simplex import Path, solve_path
+from rankbook._types import Array
 from rankbook.scores import Score, as_score
 
 __all__ = ["RankScoreProcess", "regression_rank_scores"]

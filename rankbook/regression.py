@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from rankbook import diagnostics, gamma
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._input.hypothesis import Hypothesis, parse_hypothesis, restrict
 from rankbook._input.options import choose, positive
@@ -20,6 +19,7 @@ from rankbook._results.test import TestResult
 from rankbook._solvers import pairs
 from rankbook._solvers.dispersion import Minimum, minimize_dispersion
 from rankbook._solvers.ranking import average_scores, median
+from rankbook._types import Array
 from rankbook.scores import Score, as_score, wilcoxon
 
 __all__ = ["RankFit", "fit"]

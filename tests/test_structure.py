@@ -41,8 +41,8 @@ def imports():
 
 def test_imports_run_one_way(imports):
     assert set(TopologicalSorter(imports).static_order()) == set(imports)  # raises on a cycle
-    assert imports["_solvers"] == set()
-    assert imports["_input"] <= {"_solvers", "_messages"}
+    assert imports["_solvers"] == {"_types"}
+    assert imports["_input"] <= {"_solvers", "_messages", "_types"}
     assert not any({"plots", "symbolic"} & used for used in imports.values())
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from rankbook._input.columns import Array
+from rankbook._types import Array
 
 _EPS = np.finfo(float).eps
 # A unit column this close to the span of the earlier ones is collinear with them.

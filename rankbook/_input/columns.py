@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from rankbook._input.options import choose
 from rankbook._input.text import check_labels, read_numbers, tidy
 from rankbook._messages import listed, warn
+from rankbook._types import Array
 
-Array = NDArray[np.float64]
 Column = Any  # a float64 array, or a pandas.Categorical
 
 

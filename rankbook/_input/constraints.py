@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from rankbook._input.columns import Array
 from rankbook._input.options import unknown
+from rankbook._types import Array
 
 
 def parse_constraints(text: str, names: list[str]) -> Array:

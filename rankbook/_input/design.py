@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from rankbook._input.basis import find_basis, invert_triangle
-from rankbook._input.columns import Array, read_numeric
+from rankbook._input.columns import read_numeric
 from rankbook._input.frames import Encoder, Table
 from rankbook._input.options import unknown
 from rankbook._input.table import read_table
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed, warn
 from rankbook._solvers.ranking import median, snap_ties
+from rankbook._types import Array
 
 # Rounding of the numbers as they were stored, and of a solver's arithmetic on centred numbers.
 _STORED = 4 * np.finfo(float).eps

@@ -18,7 +18,6 @@ from formulaic.transforms.contrasts import C, SumContrasts
 
 from rankbook._input.basis import find_basis
 from rankbook._input.columns import (
-    Array,
     Column,
     complete_rows,
     keep_rows,
@@ -36,6 +35,7 @@ from rankbook._input.frames import (
 )
 from rankbook._input.terms import Uses, find_uses, parse_formula
 from rankbook._messages import caller, listed, warn
+from rankbook._types import Array
 
 _INTERCEPT = Term([Factor("1", eval_method="literal")])
 

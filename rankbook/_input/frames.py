@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from rankbook._input.columns import (
-    Array,
     Column,
     check_aligned,
     read_column,
@@ -18,6 +17,7 @@ from rankbook._input.columns import (
 from rankbook._input.options import unknown
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed, require_memory
+from rankbook._types import Array
 
 
 class Encoder(Protocol):

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankbook._input.columns import Array
 from rankbook._input.constraints import parse_constraints
 from rankbook._input.design import Design
 from rankbook._input.options import unknown
 from rankbook._messages import listed
+from rankbook._types import Array
 
 
 class Hypothesis(NamedTuple):

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from rankbook._input.columns import (
-    Array,
     Column,
     as_array,
     check_aligned,
@@ -29,6 +28,7 @@ from rankbook._input.frames import (
 from rankbook._input.options import choose
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed
+from rankbook._types import Array
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from rankbook._input.columns import (
-    Array,
     as_array,
     check_aligned,
     complete_rows,
     read_column,
     read_numeric,
 )
+from rankbook._types import Array
 
 
 def as_vector(values: Any, name: str) -> Any:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import find_term
 from rankbook._input.options import choose, probability, unknown
 from rankbook._messages import listed, require_memory, warn
 from rankbook._results.fit import Fit
+from rankbook._types import Array
 
 
 def compare_levels(fit: Fit, term: str, method: str, alpha: float) -> pd.DataFrame:

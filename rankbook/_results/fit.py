@@ -10,13 +10,13 @@ from scipy import special
 
 from rankbook import intervals
 from rankbook._input.basis import triangle_of
-from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import parse_hypothesis
 from rankbook._input.options import choose, positive, probability
 from rankbook._messages import listed
 from rankbook._results.summary import Summary
 from rankbook._results.test import TestResult, format_pvalue
+from rankbook._types import Array
 from rankbook.scores import Score
 
 

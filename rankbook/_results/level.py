@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from rankbook._input.columns import Array
+from rankbook._types import Array
 
 _Z = float(special.ndtri(0.975))
 

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from rankbook._solvers.quadrature import (
     PANEL_TOLERANCE,
-    Array,
     Integral,
     Rule,
     differential,
@@ -18,6 +17,7 @@ from rankbook._solvers.quadrature import (
     stieltjes,
 )
 from rankbook._solvers.tails import with_accurate_tails
+from rankbook._types import Array
 
 DEPTH = 46  # shells reach a tail probability of 2**-DEPTH at the first attempt
 MAX_DEPTH = 400

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from rankbook._solvers.quadrature import Array
+from rankbook._types import Array
 
 _DEGREE = 14
 _CLOSED = (1 + chebyshev.chebpts2(_DEGREE + 1)) / 2

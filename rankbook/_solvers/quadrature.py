@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from rankbook._types import Array
+
 Rule = Callable[[Array], Array]
 
 ACCURACY = 1e-8  # what callers promise, relative to the integral of the absolute value

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from rankbook._types import Array
 
 # A run of close values that is wider than this many tolerances is dense data, not one tie.
 _WIDEST_TIE = 8

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from rankbook._types import Array
+
+Floats = Array
 Indices = NDArray[np.intp]
 
 _EPS = float(np.finfo(float).eps)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from rankbook._solvers.piecewise import RoughFunctionError, approximate
-from rankbook._solvers.quadrature import Array, remainder
+from rankbook._solvers.quadrature import remainder
+from rankbook._types import Array
 
 _POINT_BY_POINT = {"Mixture", "norminvgauss", "skewnorm"}  # their formulas integrate or search
 

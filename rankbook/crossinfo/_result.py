@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from rankbook._types import Array
+
+Floats = Array
 
 NEAR_ZERO = (
     "Assumption (B) fails: the rank statistic is near zero at the start, as it is at or "

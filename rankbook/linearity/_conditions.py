@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._input.columns import Array
 from rankbook._input.design import build_design
+from rankbook._types import Array
 from rankbook.linearity._model import Model
 
 

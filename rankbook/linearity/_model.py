@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._input.columns import Array, read_numeric
+from rankbook._input.columns import read_numeric
 from rankbook._input.design import Design
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed
 from rankbook._solvers.ranking import snap_ties
+from rankbook._types import Array
 
 _STORED = 4 * float(np.finfo(float).eps)
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._input.columns import Array
 from rankbook._input.design import build_design
 from rankbook._input.options import positive
 from rankbook._messages import listed, require_memory
 from rankbook._solvers.steps import count_crossings, trace
+from rankbook._types import Array
 from rankbook.linearity._model import Model, finite_number
 from rankbook.linearity._statistic import rank_statistic
 from rankbook.scores import Score, as_score

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._scale import Spread
+from rankbook._types import Array
 
 _LARGEST_SHARE = 0.5
 _LEVEL = 1e-6

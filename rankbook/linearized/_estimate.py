@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from rankbook._initial import initial_params, initial_slopes, least_squares
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._messages import warn
 from rankbook._results.level import median_level
 from rankbook._solvers.ranking import average_scores, median
+from rankbook._types import Array
 from rankbook.linearity._model import Model
 from rankbook.linearized._cautions import scale_failure
 from rankbook.linearized._reference import Reference, as_reference

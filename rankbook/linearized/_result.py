@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._input.columns import Array
 from rankbook._results.fit import Fit
 from rankbook._scale import Spread
+from rankbook._types import Array
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from rankbook._input.columns import Array
 from rankbook._input.options import count
+from rankbook._types import Array
 from rankbook.regression import RankFit
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from rankbook._initial import STARTS, initial_slopes, least_squares
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._input.options import choose
 from rankbook._messages import listed
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import average_scores
+from rankbook._types import Array
 from rankbook.ranktests._problem import has_errors, pose
 from rankbook.ranktests._statistic import VARIANCES, RankTestResult, chi_squared_test
 from rankbook.scores import Score, as_score

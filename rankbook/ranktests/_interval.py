@@ -9,10 +9,10 @@ import numpy as np
 from scipy import stats
 
 from rankbook._initial import least_squares
-from rankbook._input.columns import Array
 from rankbook._input.design import Design, build_design
 from rankbook._input.options import positive, probability
 from rankbook._messages import listed, warn
+from rankbook._types import Array
 from rankbook.rankscores import _process
 from rankbook.ranktests._problem import Problem, adjust, has_errors, pose
 from rankbook.ranktests._search import last_above

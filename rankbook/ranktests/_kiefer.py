@@ -5,8 +5,9 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize, special
+
+from rankbook._types import Array
 
 # One minus the series has about three correct digits at this size, and none far below it.
 _FAR_TAIL = 1e-11
@@ -52,7 +53,7 @@ def bridge_tail(x: float, q: int) -> float:
 
 
 @lru_cache(maxsize=256)
-def _bessel_zeros(nu: float, limit: int) -> NDArray[np.float64]:
+def _bessel_zeros(nu: float, limit: int) -> Array:
     """Return the zeros of J_nu below ``limit``: all exceed nu, and they lie over 3 apart."""
     grid = np.arange(nu + 1, limit + 1.0)
     changes = np.flatnonzero(np.diff(np.signbit(special.jv(nu, grid))))

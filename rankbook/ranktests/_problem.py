@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rankbook._initial import least_squares
-from rankbook._input.columns import Array
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import Hypothesis, parse_hypothesis, restrict
 from rankbook._messages import warn
+from rankbook._types import Array
 
 
 class Problem(NamedTuple):

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rankbook._input.columns import Array
+from rankbook._types import Array
 
 # Scores that differ by less than this share of the largest score differ by rounding alone.
 _NOISE = 1e-12

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from rankbook._input.columns import Array
 from rankbook._messages import warn
 from rankbook._results.test import TestResult
+from rankbook._types import Array
 from rankbook.ranktests._problem import Problem
 from rankbook.scores import Score
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rankbook._input.options import count
 from rankbook._solvers.laws import MAX_DEPTH
-from rankbook._solvers.quadrature import Array
+from rankbook._types import Array
 from rankbook.scores._numerical import REACH, NumericalScore
 
 

@@ -8,7 +8,8 @@ from scipy import stats
 from rankbook._input.options import as_distribution
 from rankbook._solvers.laws import Law
 from rankbook._solvers.piecewise import RoughFunctionError, approximate
-from rankbook._solvers.quadrature import Array, DivergentIntegralError
+from rankbook._solvers.quadrature import DivergentIntegralError
+from rankbook._types import Array
 from rankbook.scores._base import Score
 from rankbook.scores._numerical import reported
 from rankbook.scores._standard import logrank, normal, sign, wilcoxon

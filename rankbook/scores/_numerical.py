@@ -9,12 +9,12 @@ from rankbook._input.options import probability
 from rankbook._messages import warn
 from rankbook._solvers.piecewise import RoughFunctionError, approximate
 from rankbook._solvers.quadrature import (
-    Array,
     DivergentIntegralError,
     Integral,
     integrate,
     stieltjes,
 )
+from rankbook._types import Array
 
 REACH = (46, 42)  # we call the function down to u = 2**-46 and up to u = 1 - 2**-42
 _RUNS = [0.5 ** np.arange(1, REACH[0] + 1), 1 - 0.5 ** np.arange(1, REACH[1] + 1)]

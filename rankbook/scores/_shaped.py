@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from rankbook._input.options import choose, positive, probability
-from rankbook._solvers.quadrature import Array
+from rankbook._types import Array
 from rankbook.scores._base import Score
 
 

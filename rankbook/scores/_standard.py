@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from rankbook._solvers.quadrature import Array
+from rankbook._types import Array
 from rankbook.scores._base import Score
 from rankbook.scores._shaped import Quantile
 

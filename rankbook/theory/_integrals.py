@@ -8,7 +8,8 @@ import numpy as np
 from rankbook._input.options import as_distribution, positive
 from rankbook._messages import warn
 from rankbook._solvers.laws import Law, resolved_depth
-from rankbook._solvers.quadrature import Array, stieltjes
+from rankbook._solvers.quadrature import stieltjes
+from rankbook._types import Array
 from rankbook.scores import Score, as_score, from_distribution
 from rankbook.scores._efficient import fisher_information
 from rankbook.scores._numerical import reported

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from rankbook._initial import STARTS
-from rankbook._input.columns import Array
 from rankbook._input.options import as_distribution, choose
 from rankbook._scale import Spread, as_scale
 from rankbook._solvers.laws import Law
 from rankbook._solvers.quadrature import ACCURACY, stieltjes
+from rankbook._types import Array
 from rankbook.scores import Score, as_score, from_distribution
 from rankbook.scores._numerical import reported
 from rankbook.theory._integrals import gamma, information

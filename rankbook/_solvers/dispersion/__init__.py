@@ -12,10 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rankbook._types import Array
+
 from ._certificate import gap_within_noise
 from ._flat import move_to_centre
 from ._path import follow_path
-from ._smoothing import Array, close_gaps
+from ._smoothing import close_gaps
 from ._vertex import Vertex
 
 __all__ = ["Minimum", "minimize_dispersion"]

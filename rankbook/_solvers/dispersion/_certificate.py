@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ._smoothing import Array, tied_blocks
+from rankbook._types import Array
+
+from ._smoothing import tied_blocks
 
 
 def gap_within_noise(resid: Array, Q: Array, a: Array, dual: Array, noise: Array) -> float:

@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from ._smoothing import Array, Blocks, Index, tied_blocks
+from rankbook._types import Array
+
+from ._smoothing import Blocks, Index, tied_blocks
 from ._vertex import Vertex, is_slack
 
 # Q has columns of length 1, so a row of it changes by about 1 / sqrt(n) along a unit

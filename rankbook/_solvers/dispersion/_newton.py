@@ -5,7 +5,9 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dsyevd, dtrtri
 
-from ._smoothing import EPS, Array, Blocks, Smoothed
+from rankbook._types import Array
+
+from ._smoothing import EPS, Blocks, Smoothed
 
 
 class Model:

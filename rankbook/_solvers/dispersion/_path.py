@@ -9,9 +9,11 @@ import math
 
 import numpy as np
 
+from rankbook._types import Array
+
 from ._certificate import duality_gap
 from ._newton import descend
-from ._smoothing import EPS, Array, Smoothed, close_gaps
+from ._smoothing import EPS, Smoothed, close_gaps
 from ._start import approach, heavily_tied, score_scale
 from ._vertex import Vertex, rounding_noise, solve_ties
 

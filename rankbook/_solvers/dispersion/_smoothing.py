@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 
-Array = NDArray[np.float64]
+from rankbook._types import Array
+
 Index = NDArray[np.intp]
 
 EPS = float(np.finfo(float).eps)

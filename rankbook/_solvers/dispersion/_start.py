@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ._smoothing import Array
+from rankbook._types import Array
 
 # After about this many steps the kinks of the dispersion are all that is left to gain.
 _STEPS = 8

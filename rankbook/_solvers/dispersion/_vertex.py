@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbook._types import Array
+
 from ._newton import Model
-from ._smoothing import EPS, Array, Smoothed
+from ._smoothing import EPS, Smoothed
 
 
 class Vertex(NamedTuple):

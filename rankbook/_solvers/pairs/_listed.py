@@ -6,7 +6,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from rankbook._types import Array
+
+Floats = Array
 Indices = NDArray[np.intp]
 
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from rankbook._types import Array
+
+Floats = Array
 Indices = NDArray[np.intp]
 
 EPS = float(np.finfo(float).eps)
