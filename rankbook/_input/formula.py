@@ -24,6 +24,7 @@ from rankbook._input.columns import (
     read_column,
     read_numeric,
 )
+from rankbook._input.extras import NO_EXTRAS, Extras, extra_columns, keep_extras, read_extras
 from rankbook._input.frames import (
     Table,
     as_frame,
@@ -85,11 +86,14 @@ class FormulaEncoder:
         return encoded, frame.index
 
 
-def read_formula(text: str, data: Any, missing: str, sum_coding: bool) -> Table:
+def read_formula(
+    text: str, data: Any, missing: str, sum_coding: bool, extras: Extras = NO_EXTRAS
+) -> Table:
     """Clean the columns that the formula uses, then evaluate it on the complete rows."""
     frame = as_frame(data, "With a formula, the second argument")
     _check_shifted(frame)
-    left, right = parse_formula(text, frame)
+    vectors = read_extras(extras, frame, {"the data": frame})
+    left, right = parse_formula(text, frame.drop(columns=extra_columns(extras)))
     where = caller()[0]
     visible = {**where.f_globals, **where.f_locals}
     uses = {f.expr: find_uses(f, frame, visible) for term in left + right for f in term.factors}
@@ -138,6 +142,8 @@ def read_formula(text: str, data: Any, missing: str, sum_coding: bool) -> Table:
         n_dropped=len(frame) - n,
         encoder=FormulaEncoder(spec, scope, levels, typical, variables),
         notes=notes,
+        mask=rows,
+        extras=keep_extras(vectors, rows),
     )
 
 

@@ -1,7 +1,7 @@
 """What formulas and ``(y, X)`` share: DataFrames, factors, and the table both become."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -17,7 +17,7 @@ from rankbook._input.columns import (
 from rankbook._input.options import unknown
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed, require_memory
-from rankbook._types import Array
+from rankbook._types import Array, Mask
 
 
 class Encoder(Protocol):
@@ -41,7 +41,10 @@ class Encoder(Protocol):
 
 @dataclass(frozen=True)
 class Table:
-    """Complete rows as numbers: `X` has a column for each of `names`, and no intercept."""
+    """Complete rows as numbers: `X` has a column for each of `names`, and no intercept.
+
+    `mask` marks those rows among the caller's, and `extras` has the options' values on them.
+    """
 
     y: Array
     X: Array
@@ -52,6 +55,8 @@ class Table:
     n_dropped: int
     encoder: Encoder
     notes: list[str]
+    mask: Mask = field(default_factory=lambda: np.empty(0, dtype=bool))
+    extras: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def as_frame(data: Any, name: str) -> pd.DataFrame:

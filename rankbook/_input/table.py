@@ -16,6 +16,7 @@ from rankbook._input.columns import (
     read_column,
     read_numeric,
 )
+from rankbook._input.extras import NO_EXTRAS, Extras, extra_columns, keep_extras, read_extras
 from rankbook._input.frames import (
     Table,
     as_frame,
@@ -71,12 +72,16 @@ class ColumnEncoder:
         )
 
 
-def read_table(y: Any, X: Any, missing: str) -> Table:
+def read_table(y: Any, X: Any, missing: str, extras: Extras = NO_EXTRAS) -> Table:
     """Clean the response and the columns of X."""
     choose(missing, ("drop", "raise"), "option for missing")
     y = as_vector(y, "y")
     X = _as_matrix(X, len(y))
     index = check_aligned({"y": y, "X": X})
+    vectors = read_extras(extras, X, {"y": y, "X": X})
+    if extra_columns(extras):
+        X = X.drop(columns=extra_columns(extras))
+    rows = np.ones(len(y), dtype=bool)
     response = "y" if getattr(y, "name", None) is None else str(y.name)
     named = isinstance(X, pd.DataFrame)
     given = list(X.columns) if named else [f"x{k + 1}" for k in range(X.shape[1])]
@@ -111,7 +116,8 @@ def read_table(y: Any, X: Any, missing: str) -> Table:
             terms, given = {name: [name] for name in names}, [*names[:k], "const", *names[k:]]
     typical = {name: levels[name][0] if name in levels else 0.0 for name in terms}
     encoder = ColumnEncoder(given, named, constant, levels, typical)
-    return Table(y, matrix, names, terms, response, index, n_given - len(y), encoder, notes)
+    n_dropped, kept = n_given - len(y), keep_extras(vectors, rows)
+    return Table(y, matrix, names, terms, response, index, n_dropped, encoder, notes, rows, kept)
 
 
 def _as_matrix(X: Any, n: int) -> Any:

@@ -1,0 +1,53 @@
+"""Options with a value for each row, such as ``cluster=`` and ``weights=``."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankbook._input.columns import check_aligned
+from rankbook._input.options import unknown
+from rankbook._input.vectors import as_vector
+from rankbook._types import Mask, RowOption
+
+Extras = Mapping[str, RowOption | None]
+NO_EXTRAS: Extras = MappingProxyType({})
+
+
+def extra_columns(extras: Extras) -> list[str]:
+    """The columns that options name. They are not regressors, unless a formula names them."""
+    return [value for value in extras.values() if isinstance(value, str)]
+
+
+def read_extras(extras: Extras, data: Any, beside: dict[str, Any]) -> dict[str, Any]:
+    """Each option that is not None, as a column of `data` or a vector aligned with `beside`."""
+    vectors = {}
+    for option, value in extras.items():
+        if isinstance(value, str):
+            if not isinstance(data, pd.DataFrame):
+                raise ValueError(
+                    f"{option}={value!r} names a column, but the columns of X have no names. "
+                    "Pass the values themselves, one for each row."
+                )
+            if value not in data.columns:
+                raise ValueError(f"In {option}: {unknown(value, data.columns, 'column')}")
+            vectors[option] = data[value]
+        elif value is not None:
+            vectors[option] = as_vector(value, option)
+            check_aligned({**beside, option: vectors[option]})
+    return vectors
+
+
+def keep_extras(vectors: dict[str, Any], rows: Mask) -> dict[str, np.ndarray]:
+    """The values, as they came, on the rows that the model keeps."""
+    kept = {option: np.asarray(values[rows]) for option, values in vectors.items()}
+    for option, values in kept.items():
+        if (absent := pd.isna(values)).any():
+            raise ValueError(
+                f"{option} is missing in {absent.sum()} of the {len(values)} rows that the model "
+                f"uses, first at position {np.flatnonzero(rows)[absent.argmax()]}. "
+                "Fill in the values, or remove those rows."
+            )
+    return kept
