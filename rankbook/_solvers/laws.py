@@ -1,6 +1,5 @@
 """Integrals over the support of a continuous distribution."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rankbook._solvers.listening import listening
 from rankbook._solvers.quadrature import (
     PANEL_TOLERANCE,
     Integral,
@@ -26,8 +26,7 @@ MAX_DEPTH = 400
 @contextmanager
 def _quietly() -> Iterator[None]:
     """Silence scipy far out in a tail, where we judge its answers ourselves."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    with listening(), np.errstate(all="ignore"):
         yield
 
 

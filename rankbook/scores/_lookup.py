@@ -1,13 +1,17 @@
 """From what a user passes as ``score=`` to a score."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 from rankbook._input.options import choose
+from rankbook._types import Function
 from rankbook.scores._base import Score
 from rankbook.scores._efficient import from_distribution
 from rankbook.scores._shaped import bent, log_f, quantile, winsorized
 from rankbook.scores._standard import logrank, normal, sign, wilcoxon
+
+#: A score, the name of one, or a function on (0, 1).
+ScoreLike: TypeAlias = Score | str | Function
 
 _NAMED: dict[str, Callable[[], Score]] = {
     "wilcoxon": wilcoxon,
@@ -24,7 +28,7 @@ _WITH_ARGUMENTS = {
 }
 
 
-def as_score(score: Score | str | Callable[[Any], Any]) -> Score:
+def as_score(score: ScoreLike) -> Score:
     """Return the :class:`Score` that a ``score=`` argument stands for.
 
     Parameters
