@@ -10,8 +10,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from rankbook import (
+    _compat,  # noqa: F401
     crossinfo,
     datasets,
+    diagnostics,
     gamma,
     intervals,
     linearity,
@@ -41,7 +43,7 @@ from rankbook.simulation import simulate
 if _TYPE_CHECKING:
     from rankbook import plots, symbolic
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Fit",
@@ -52,6 +54,7 @@ __all__ = [
     "cross_information",
     "crossinfo",
     "datasets",
+    "diagnostics",
     "fit",
     "gamma",
     "hodges_lehmann",

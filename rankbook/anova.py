@@ -2,26 +2,27 @@
 
 import warnings
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from rankbook._input.design import Design, build_design
-from rankbook._input.hypothesis import Hypothesis, parse_hypothesis
+from rankbook._core.drop import drop_statistic, drop_under
+from rankbook._input.design import Design
+from rankbook._input.hypothesis import Null, parse_hypothesis
+from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import listed, warn
-from rankbook._results.fit import Fit
-from rankbook._types import Array
-from rankbook.regression import _fit
+from rankbook._results.fit import Fit, solution_of
+from rankbook._types import Array, Data, Response
+from rankbook.regression import fit_sample
 from rankbook.scores import Score, as_score
 
 __all__ = ["anova"]
 
 
 def anova(
-    formula: Any,
-    data: Any,
+    formula: Response,
+    data: Data,
     *,
     score: Score | str = "wilcoxon",
     tau: str | float = "ksm",
@@ -59,30 +60,32 @@ def anova(
     treat          3  2.98
     poison:treat   6  0.88
     """
-    design = _sum_coded_design(formula, data, missing)
-    full = _fit(design, as_score(score), tau, "median", slopes_only=True)
+    sample = _sum_coded(formula, data, missing)
+    design = sample.design
+    full = fit_sample(sample, as_score(score), tau, "median", slopes_only=True)
     table = pd.DataFrame({"df": _degrees_of_freedom(design), "drop": np.nan})
     for term, null in _hypotheses(design).items():
-        table.loc[term, "drop"] = full._drop(null)
-    table["F"] = (table["drop"] / table["df"]) / (full.tau / 2)
+        table.loc[term, "drop"] = drop_under(solution_of(full), full.score, null)
+    table["F"] = drop_statistic(table["drop"], table["df"], full.tau)
     table["pvalue"] = stats.f.sf(table["F"], table["df"], full.df_resid)
     return table.rename_axis("term")
 
 
-def _sum_coded_design(formula: Any, data: Any, missing: str) -> Design:
-    """The design, with a warning of whatever makes its table differ from the one expected."""
+def _sum_coded(formula: Response, data: Data, missing: str) -> Sample:
+    """The sample, with a warning of whatever makes its table differ from the one expected."""
     if isinstance(formula, Fit):
         raise ValueError("anova takes a formula and the data, as rankbook.fit does, not a fit.")
     with warnings.catch_warnings():
         # That warning names recoded columns, which the user never sees. Ours names the terms.
         warnings.filterwarnings("ignore", "Collinear columns")
-        design = build_design(formula, data, missing=missing, sum_coding=True)
+        sample = read_sample(formula, data, missing=missing, sum_coding=True)
+    design = sample.design
     if not design.terms:
         raise ValueError("The model has no terms to test: put one on the right of '~'.")
     if design.aliased:
         _warn_of_aliases(design)
     _warn_of_origins(design)
-    return design
+    return sample
 
 
 def _kept(design: Design, term: str) -> list[str]:
@@ -94,7 +97,7 @@ def _degrees_of_freedom(design: Design) -> pd.Series:
     return pd.Series({term: len(_kept(design, term)) for term in design.terms})
 
 
-def _hypotheses(design: Design) -> dict[str, Hypothesis]:
+def _hypotheses(design: Design) -> dict[str, Null]:
     """For each term that has a type III test, the hypothesis that its coefficients are 0."""
     untestable = _untestable(design)
     terms = [term for term in design.terms if term not in untestable]

@@ -6,33 +6,31 @@ They are reached through a fit, as ``leverage`` and ``resid_studentized``, and d
 
 import numpy as np
 
-from rankbook._input.design import Design
 from rankbook._messages import warn
 from rankbook._solvers.ranking import median
 from rankbook._types import Array
 
-__all__: list[str] = []
+__all__ = ["studentize"]
 
 
-def _leverage(design: Design) -> Array:
-    return 1 / design.n + (design.Q**2).sum(axis=1)
-
-
-def _studentize(
-    design: Design,
-    e: Array,
-    dispersion: float,
-    tau: float,
-    tau_s: float,
-) -> Array:
+def studentize(e: Array, h: Array, p: int, dispersion: float, tau: float, tau_s: float) -> Array:
     r"""Divide each residual by the root of its first-order variance.
 
     .. math:: \sigma^2 - \tau_S(2\delta_S - \tau_S)/n - \tau(2\delta - \tau)(h_i - 1/n)
 
     Where that is not positive, the least-squares variance :math:`\sigma^2(1 - h_i)` stands in.
     The term in :math:`1/n` is derived for the median, and kept for a Hodges–Lehmann intercept.
+
+    Parameters
+    ----------
+    e, h : ndarray
+        The residuals and the leverages.
+    p : int
+        The number of slopes.
+    dispersion, tau, tau_s : float
+        A fit's ``dispersion``, ``tau`` and ``tau_intercept``.
     """
-    n, p, h = design.n, design.p, _leverage(design)
+    n = len(e)
     sigma = 1.4826 * median(np.abs(e - median(e)))
     delta_s, delta = np.abs(e).sum() / (n - p), dispersion / (n - p)
     level = tau_s * (2 * delta_s - tau_s) / n

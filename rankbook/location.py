@@ -13,12 +13,13 @@ from rankbook._input.vectors import as_sample
 from rankbook._messages import warn
 from rankbook._solvers import pairs
 from rankbook._solvers.pairs.null import rank_sum_cdf, signed_rank_cdf
+from rankbook._stored import Stored
 
 __all__ = ["HodgesLehmann", "hodges_lehmann"]
 
 
 @dataclass(frozen=True, eq=False)
-class HodgesLehmann:
+class HodgesLehmann(Stored):
     """A Hodges-Lehmann estimate.
 
     Attributes

@@ -1,60 +1,61 @@
 """Regression quantiles and regression rank scores; see chapter 5."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rankbook._input.design import Design, build_design
+from rankbook._input.call import accepts_formula
+from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import require_memory, warn
 from rankbook._solvers.simplex import Path, solve_path
-from rankbook._types import Array
+from rankbook._stored import Stored
+from rankbook._types import Array, Data, Labelled, Response
 from rankbook.scores import Score, as_score
 
 __all__ = ["RankScoreProcess", "regression_rank_scores"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RankScoreProcess:
+class RankScoreProcess(Stored):
     r"""The regression quantiles and rank scores at every :math:`\alpha` in [0, 1].
 
     Returned by :func:`regression_rank_scores`. Between two breakpoints,
     :math:`\hat\beta(\alpha)` is constant and :math:`\hat a(\alpha)` is linear.
     """
 
-    _design: Design
+    _sample: Sample
     _path: Path
 
     @property
     def nobs(self) -> int:
         """The number of observations used."""
-        return self._design.n
+        return self._sample.design.n
 
     @property
     def breakpoints(self) -> Array:
         r"""The ends of the linear pieces of :math:`\hat a(\alpha)`, from 0 to 1 inclusive."""
         return self._path.breakpoints.copy()
 
-    def quantile(self, alpha: ArrayLike) -> Any:
+    def quantile(self, alpha: ArrayLike) -> Labelled:
         r"""Return the regression quantile :math:`\hat\beta(\alpha)`, intercept first.
 
         At a breakpoint the solutions on both sides are optimal, and their mean is returned, as
         for the median of an even number of values. A sequence `alpha` gives a row for each value.
         """
-        alphas, design = _levels(alpha), self._design
+        alphas, design = _levels(alpha), self._sample.design
         planes = self._path.planes_at(alphas)
         if np.ndim(alpha) == 0:
             return design.label_params(planes[0])
         return _by_level(design.label_params(planes.T).T, alphas)
 
-    def at(self, alpha: ArrayLike) -> Any:
+    def at(self, alpha: ArrayLike) -> Labelled:
         r"""Return the rank scores :math:`\hat a(\alpha)`, one for each observation.
 
         A sequence `alpha` gives a row for each value, up to :math:`2^{27}` numbers in all.
         """
-        alphas, design = _levels(alpha), self._design
+        alphas, design = _levels(alpha), self._sample.design
         require_memory(
             len(alphas) * design.n,
             f"The rank scores at {len(alphas):,} values of alpha",
@@ -67,13 +68,13 @@ class RankScoreProcess:
             return values
         return _by_level(pd.DataFrame(values, columns=design.index), alphas)
 
-    def scores(self, score: Score | str = "wilcoxon") -> Any:
+    def scores(self, score: Score | str = "wilcoxon") -> Labelled:
         r"""Return :math:`\hat b_i = -\int_0^1 \varphi(\alpha)\, d\hat a_i(\alpha)`.
 
         Each :math:`\hat a_i` is piecewise linear, so the integral is a finite sum: no grid is
         involved. The scores are not centred: their mean is :math:`\bar\varphi`.
         """
-        return self._design.label_rows(self._scores(score))
+        return self._sample.design.label_rows(integrated_scores(self._path, as_score(score)))
 
     def to_frame(self) -> pd.DataFrame:
         r"""Return the regression quantiles, with a column for each coefficient.
@@ -81,32 +82,22 @@ class RankScoreProcess:
         There is a row for each piece, indexed by the ``start`` and ``end`` of its range of
         :math:`\alpha`. With tied data, neighbouring pieces may have the same plane.
         """
-        knots, design = self.breakpoints, self._design
+        knots, design = self.breakpoints, self._sample.design
         index = pd.MultiIndex.from_arrays([knots[:-1], knots[1:]], names=["start", "end"])
         planes = np.asarray(design.label_params(self._path.planes.T)).T
         return pd.DataFrame(planes, index, list(design.names))
 
-    def _scores(self, score: Score | str) -> Array:
-        masses = np.diff(as_score(score).integral(self.breakpoints))
-        return -self._path.integrate(masses)  # the sum over pieces of mass * slope of a_i
-
-    def _weighted_path(self, d: Array) -> Array:
-        """Return d'a(alpha), of shape (breakpoints, q), for `d` of shape (n, q)."""
-        return self._path.weighted(d)
-
-    @property
-    def _is_perfect_fit(self) -> bool:
-        """Whether one plane passes through every observation."""
-        return bool((self._path.planes == self._path.planes[0]).all())
-
     def __repr__(self) -> str:
         return (
-            f"RankScoreProcess(response={self._design.response!r}, nobs={self.nobs}, "
-            f"slopes={self._design.p}, breakpoints={len(self._path.breakpoints)})"
+            f"RankScoreProcess(response={self._sample.response!r}, nobs={self.nobs}, "
+            f"slopes={self._sample.design.p}, breakpoints={len(self._path.breakpoints)})"
         )
 
 
-def regression_rank_scores(y: Any, X: Any = None, *, missing: str = "drop") -> RankScoreProcess:
+@accepts_formula
+def regression_rank_scores(
+    y: Response, X: Data = None, *, missing: str = "drop"
+) -> RankScoreProcess:
     r"""Compute the regression quantiles and regression rank scores for every :math:`\alpha`.
 
     With :math:`Z = (1, X)`, the rank scores :math:`\hat a(\alpha)` solve the linear programme
@@ -158,18 +149,30 @@ def regression_rank_scores(y: Any, X: Any = None, *, missing: str = "drop") -> R
     >>> process.scores("sign").round(3)
     array([-0.25,  0.5 , -0.5 ,  0.5 , -0.25])
     """
-    process = _process(build_design(y, X, missing=missing))
-    if process._is_perfect_fit:
+    sample = read_sample(y, X, missing=missing)
+    path = path_of(sample)
+    if (path.planes == path.planes[0]).all():
         warn(
             "The response is constant, or the model fits it perfectly. All observations are "
             "tied on one plane, so they all have the same rank scores."
         )
-    return process
+    return RankScoreProcess(sample, path)
 
 
-def _process(design: Design) -> RankScoreProcess:
-    rounding = design.rounding(np.zeros(design.p))
-    return RankScoreProcess(design, solve_path(design.y, design.X, rounding=rounding))
+def integrated_scores(path: Path, score: Score) -> Array:
+    """Minus the integral of the score against each observation's rank-score function."""
+    masses = np.diff(score.integral(path.breakpoints))
+    return -path.integrate(masses)  # the sum over pieces of mass * slope of a_i
+
+
+def path_of(sample: Sample) -> Path:
+    """The regression quantiles and rank scores of a sample, at every alpha."""
+    return solve_path(sample.y, sample.design.X, rounding=sample.rounding(np.zeros(sample.p)))
+
+
+def parts_of(process: RankScoreProcess) -> tuple[Sample, Path]:
+    """The numbers behind a process, for the library's own use."""
+    return process._sample, process._path
 
 
 def _levels(alpha: ArrayLike) -> Array:
@@ -182,7 +185,7 @@ def _levels(alpha: ArrayLike) -> Array:
     return alphas.astype(float)
 
 
-def _by_level(table: Any, alphas: Array) -> Any:
+def _by_level(table: Labelled, alphas: Array) -> Labelled:
     if isinstance(table, pd.DataFrame):
         table.index = pd.Index(alphas, name="alpha")
     return table

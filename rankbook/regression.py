@@ -2,29 +2,33 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankbook import diagnostics, gamma
-from rankbook._input.design import Design, build_design
-from rankbook._input.hypothesis import Hypothesis, parse_hypothesis, restrict
-from rankbook._input.options import choose, positive
-from rankbook._messages import warn
+from rankbook._core.cautions import warn_of_scales
+from rankbook._core.covariance import one_law
+from rankbook._core.drop import dispersion, drop_in_dispersion, drop_statistic, drop_to, drop_under
+from rankbook._core.minimum import jaeckel
+from rankbook._core.scale.level import median_level
+from rankbook._core.scale.tau import tau_of_fit
+from rankbook._core.solution import Solution
+from rankbook._input.call import accepts_formula
+from rankbook._input.hypothesis import parse_hypothesis
+from rankbook._input.options import choose
+from rankbook._input.sample import Sample, read_sample
 from rankbook._results.comparisons import compare_levels
-from rankbook._results.fit import Fit
-from rankbook._results.level import median_level
-from rankbook._results.test import TestResult
+from rankbook._results.fit import Fit, solution_of
+from rankbook._results.summary import Summary, with_details
+from rankbook._results.test import TestResult, f_test
 from rankbook._solvers import pairs
-from rankbook._solvers.dispersion import Minimum, minimize_dispersion
-from rankbook._solvers.ranking import average_scores, median
-from rankbook._types import Array
+from rankbook._solvers.dispersion._certificate import duality_gap
+from rankbook._solvers.ranking import median
+from rankbook._types import Data, Hypothesis, Labelled, Response
+from rankbook.diagnostics import studentize
 from rankbook.scores import Score, as_score, wilcoxon
 
-__all__ = ["RankFit", "fit"]
-
-_LARGEST_GAP = 1e-9
+__all__ = ["RankFit", "dispersion", "drop_in_dispersion", "drop_statistic", "duality_gap", "fit"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -37,45 +41,41 @@ class RankFit(Fit):
         The minimum of :math:`D(b) = \sum_i a_i e_{(i)}(b)`, with :math:`\sum_i a_i^2 = n + 1`.
     duality_gap : float
         A computed bound on how far `dispersion` is above the true minimum, relative to it.
+    tau : float
+        The scale :math:`\hat\tau` of the slopes; NaN if the residuals cannot give one.
+    tau_intercept : float
+        The scale :math:`\hat\tau_S` of the fitted level at the mean of X.
     """
 
     dispersion: float
     duality_gap: float
+    tau: float
+    tau_intercept: float
     _tau_method: str
     _intercept_method: str
-    _cautions: list[str]
-
-    @property
-    def tau(self) -> float:
-        r"""The scale :math:`\hat\tau` of the slopes; NaN if the residuals cannot give one."""
-        return self._slope_scale
-
-    @property
-    def tau_intercept(self) -> float:
-        r"""The scale :math:`\hat\tau_S` of the fitted level at the mean of X."""
-        return self._level_scale
 
     @property
     def rsquared(self) -> float:
         r""":math:`RD / (RD + (n-p-1)\hat\tau/2)`, for the drop :math:`RD` from the null model."""
-        drop = self._drop_to(np.zeros(self.nobs))
+        drop = drop_to(solution_of(self), self.score, np.zeros(self.nobs))
         if self.dispersion == 0 < drop:
             return 1.0
         return drop / (drop + self.df_resid * self.tau / 2)
 
     @property
-    def leverage(self) -> Any:
+    def leverage(self) -> Labelled:
         """The diagonal of the least-squares hat matrix, which depends on X alone."""
-        return self._design.label_rows(diagnostics._leverage(self._design))
+        design = solution_of(self).design
+        return design.label_rows(design.leverage)
 
     @property
-    def resid_studentized(self) -> Any:
+    def resid_studentized(self) -> Labelled:
         """Each residual over an estimate of its standard deviation (chapter 10)."""
-        scales = self.tau, self.tau_intercept
-        studentized = diagnostics._studentize(self._design, self._resid, self.dispersion, *scales)
-        return self._design.label_rows(studentized)
+        e, design = solution_of(self).resid, solution_of(self).design
+        scales = self.dispersion, self.tau, self.tau_intercept
+        return design.label_rows(studentize(e, design.leverage, design.p, *scales))
 
-    def drop_test(self, hypothesis: Any) -> TestResult:
+    def drop_test(self, hypothesis: Hypothesis) -> TestResult:
         r"""Test :math:`R\beta = r` by how much it raises the minimum dispersion (chapter 3).
 
         .. math:: F = \frac{RD / q}{\hat\tau / 2}
@@ -85,8 +85,10 @@ class RankFit(Fit):
         hypothesis
             As for `wald_test`, but about slopes only: the dispersion ignores the intercept.
         """
-        null = parse_hypothesis(self._design, hypothesis)
-        return self._drop_test(null.text, self._drop(null), null.q)
+        solution = solution_of(self)
+        null = parse_hypothesis(solution.design, hypothesis)
+        F = drop_statistic(drop_under(solution, self.score, null), null.q, self.tau)
+        return f_test("Drop in dispersion test", null.text, F, null.q, self.df_resid)
 
     def pairwise(self, term: str, *, method: str = "tukey", alpha: float = 0.05) -> pd.DataFrame:
         """Compare every two levels of a factor (chapter 10).
@@ -109,42 +111,23 @@ class RankFit(Fit):
         DataFrame
             A row such as ``"B - A"`` for each pair, with the columns of `to_frame`.
         """
-        return compare_levels(self, term, method, alpha)
+        return compare_levels(solution_of(self), term, method, alpha)
 
-    def _drop_test(self, null: str, drop: float, q: int) -> TestResult:
-        return self._f_test("Drop in dispersion test", null, (drop / q) / (self.tau / 2), q)
-
-    def _drop(self, null: Hypothesis) -> float:
-        reduced = restrict(self._design, null)
-        slopes, _ = _minimize(reduced.design, self.score)
-        tested = self._design.Xc[:, np.array(null.pivots) - 1]
-        return self._drop_to(reduced.design.Xc @ slopes + tested @ null.r)
-
-    def _drop_to(self, line: Array) -> float:
-        """D at another line less D here, arranged so that a gross outlier cancels exactly."""
-        design, a = self._design, self.score.standardized(self.nobs)
-        fitted = design.Xc @ self._slopes
-        here, there = (average_scores(design.yc - values, a) for values in (fitted, line))
-        return max(0.0, float((there - here) @ (design.yc - fitted) + there @ (fitted - line)))
-
-    def _title(self) -> str:
-        return "Rank regression"
-
-    def _details(self) -> list[tuple[str, str]]:
-        return [
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The estimates with their inference, and how they were obtained."""
+        details = [
             ("Tau", f"{self.tau:.4g} ({self._tau_method})"),
             ("Intercept", f"{self._intercept_method}, scale {self.tau_intercept:.4g}"),
             ("Dispersion", f"{self.dispersion:.6g} (duality gap {self.duality_gap:.1g})"),
             ("R-squared", f"{self.rsquared:.3f}"),
         ]
-
-    def _notes(self) -> list[str]:
-        return self._cautions
+        return with_details(super().summary(alpha), details)
 
 
+@accepts_formula
 def fit(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
     tau: str | float = "ksm",
@@ -181,81 +164,32 @@ def fit(
     >>> fit.drop_test("potassium").pvalue < 0.001
     True
     """
-    return _fit(build_design(y, X, missing=missing), as_score(score), tau, intercept)
+    return fit_sample(read_sample(y, X, missing=missing), as_score(score), tau, intercept)
 
 
-def _fit(
-    design: Design, score: Score, tau: str | float, intercept: str, *, slopes_only: bool = False
+def fit_sample(
+    sample: Sample, score: Score, tau: str | float, intercept: str, *, slopes_only: bool = False
 ) -> RankFit:
+    """`fit`, on data that have been read."""
     choose(intercept, ("median", "hodges-lehmann"), "intercept")
-    slopes, minimum = _minimize(design, score)
-    resid = design.residuals(slopes)
-    scale, method, caution = _scale(design, slopes, resid, score, tau)
+    slopes, gap = jaeckel(sample, score)
+    resid = sample.residuals(slopes)
+    scale = tau_of_fit(sample, slopes, resid, score, tau)
     if intercept == "median":
-        level, level_scale = median_level(resid, design.p)
+        level, level_scale = median_level(resid, sample.p)
     else:
         level = pairs.walsh_averages(np.sort(resid)).median()
-        level_scale = _scale(design, slopes, resid, wilcoxon(), "ksm")[0]
-    cautions = _cautions(design, resid, caution, math.isnan(level_scale) and not slopes_only)
+        level_scale = tau_of_fit(sample, slopes, resid, wilcoxon()).value
+    covariance = one_law(sample.n, sample.p, scale.value, level_scale)
+    no_level_scale = math.isnan(level_scale) and not slopes_only
+    notes = warn_of_scales(sample, resid, scale.caution, no_level_scale)
     return RankFit(
-        _design=design,
-        _slopes=slopes,
-        _level=level,
-        _slope_scale=scale,
-        _level_scale=level_scale,
+        Solution("Rank regression", sample, slopes, level, covariance, notes, minimizes=True),
         score=score,
-        dispersion=minimum.dispersion if np.ptp(resid) else 0.0,
-        duality_gap=minimum.gap,
-        _tau_method=method,
+        dispersion=dispersion(resid - median(resid), score.standardized(sample.n)),
+        duality_gap=gap,
+        tau=scale.value,
+        tau_intercept=level_scale,
+        _tau_method=scale.method,
         _intercept_method=intercept,
-        _cautions=cautions,
     )
-
-
-def _minimize(design: Design, score: Score) -> tuple[Array, Minimum]:
-    """The slopes that minimize the dispersion, and the certificate of the minimum."""
-    if not score.nondecreasing:
-        raise ValueError(
-            f"The {score.name} score is not nondecreasing, so the dispersion is "
-            "not convex and may have many minima. Use rankbook.linearized_fit "
-            "or rankbook.one_step_fit."
-        )
-    a = score.standardized(design.n)
-    minimum = minimize_dispersion(design.yc, design.Q, a, rounding=design.stored_noise())
-    if not minimum.gap <= _LARGEST_GAP:
-        warn(
-            "The minimum of the dispersion is certified only to a relative "
-            f"{minimum.gap:.1e}, not {_LARGEST_GAP:g}. Nearly collinear columns "
-            "or extreme values can cause this."
-        )
-    return design.R_inverse @ minimum.coef, minimum
-
-
-def _scale(
-    design: Design, slopes: Array, resid: Array, score: Score, tau: str | float
-) -> tuple[float, str, str]:
-    """Tau (NaN if there is none), the name of its method, and what the user must be told."""
-    if not isinstance(tau, str):
-        return positive(tau, "tau"), "given", ""
-    noise = median(design.rounding(slopes))
-    value, description = gamma._tau(resid, design.p, score, tau, rounding=noise)
-    method, _, caution = description.partition("; ")
-    return value if value > 0 else math.nan, method, caution
-
-
-def _cautions(design: Design, resid: Array, about_tau: str, no_level_scale: bool) -> list[str]:
-    """Warn of whatever cannot be inferred, in one message, and keep it for the summary."""
-    cautions = [about_tau] if about_tau else []
-    if not np.ptp(resid):
-        cause = "The fit is perfect" if np.ptp(design.y) else "The response is constant"
-        cautions = [
-            f"{cause}: every residual is 0, so the data give no estimate of the error scale. "
-            "Standard errors, tests and intervals that need one are NaN."
-        ]
-    elif no_level_scale:
-        few = design.n <= design.p + 2
-        cause = "There are too few rows" if few else "Too many residuals are tied at their centre"
-        cautions.append(f"{cause} to estimate the intercept's standard error, so it is NaN.")
-    if cautions:
-        warn(" ".join(cautions))
-    return cautions

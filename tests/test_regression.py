@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import rankbook as rb
+from rankbook._core import minimum as core
 
 FORMULA = "log_burn ~ nitrogen + chlorine + potassium"
 
@@ -143,13 +144,13 @@ def test_drop_test_refuses_the_intercept(tobacco):
 
 
 def test_an_uncertified_minimum_warns(tobacco, monkeypatch):
-    solve = rb.regression.minimize_dispersion
+    solve = core.minimize_dispersion
 
     def rough(*args, **options):
         minimum = solve(*args, **options)
         return type(minimum)(minimum.coef, minimum.dispersion, 1e-6)
 
-    monkeypatch.setattr(rb.regression, "minimize_dispersion", rough)
+    monkeypatch.setattr(core, "minimize_dispersion", rough)
     with pytest.warns(rb.RankbookWarning, match="certified only to a relative 1.0e-06"):
         assert rb.fit(FORMULA, tobacco).duality_gap == 1e-6
 

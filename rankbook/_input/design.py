@@ -1,6 +1,6 @@
-"""The clean design that every model function works from."""
+"""The X side of a model: its columns, their basis, and the labels to report them by."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,29 +9,23 @@ import pandas as pd
 
 from rankbook._input.basis import find_basis, invert_triangle
 from rankbook._input.columns import read_numeric
-from rankbook._input.frames import Encoder, Table
+from rankbook._input.frames import Encoder
 from rankbook._input.options import unknown
-from rankbook._input.table import read_table
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed, warn
-from rankbook._solvers.ranking import median, snap_ties
-from rankbook._types import Array
-
-# Rounding of the numbers as they were stored, and of a solver's arithmetic on centred numbers.
-_STORED = 4 * np.finfo(float).eps
-_COMPUTED = 2.0**-43
+from rankbook._types import Array, Labelled, Mask
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Design:
-    """Finite float64 data with independent slope columns, and the labels to report them by.
+    """Independent slope columns of finite float64 numbers.
 
     ``X - x_mean = Xc = Q @ R``. `names` lists every parameter, the intercept first and aliased
     columns included; `kept` are the positions in it of the intercept and the columns of `X`.
-    Column j of `aliases` makes the j-th aliased column from ``[1, X]``.
+    Column j of `aliases` makes the j-th aliased column from ``[1, X]``. `mask` marks, among
+    the caller's rows, those that were kept.
     """
 
-    y: Array
     X: Array
     x_mean: Array
     Xc: Array
@@ -41,20 +35,22 @@ class Design:
     kept: list[int]
     aliases: Array
     terms: dict[str, list[str]]
-    response: str
     index: pd.Index | None
-    n_dropped: int
+    mask: Mask
     encoder: Encoder
     notes: list[str] = field(default_factory=list)
-    y_noise: Array | float = 0.0
 
     @property
     def n(self) -> int:
-        return len(self.y)
+        return len(self.X)
 
     @property
     def p(self) -> int:
         return self.X.shape[1]
+
+    @property
+    def n_dropped(self) -> int:
+        return len(self.mask) - self.n
 
     @property
     def aliased(self) -> list[str]:
@@ -73,57 +69,21 @@ class Design:
         return np.sqrt((self.R**2).sum(axis=0) / self.n)
 
     @cached_property
-    def y_centre(self) -> float:
-        return median(self.y)
-
-    @cached_property
-    def yc(self) -> Array:
-        """The response less its median: what to hand to a solver."""
-        return self.y - self.y_centre
-
-    @cached_property
     def R_inverse(self) -> Array:
         """Turns coefficients of `Q` into slopes."""
         return invert_triangle(self.R)
 
-    def residuals(self, slopes: Array) -> Array:
-        """``yc - Xc @ slopes``, with ties that are off by rounding made exact."""
-        return snap_ties(self.yc - self.Xc @ slopes, self.rounding(slopes))
-
-    def rounding(self, slopes: Array) -> Array:
-        """The rounding noise in each residual."""
-        centred = np.abs(self.yc) + np.abs(self.Xc) @ np.abs(slopes)
-        typical = max(median(centred), self._size_beyond_ties)
-        return _COMPUTED * (centred + typical) + self.stored_noise(slopes)
-
     @cached_property
-    def _size_beyond_ties(self) -> float:
-        """If half the responses or more equal their median, the typical size of the others.
+    def leverage(self) -> Array:
+        """The diagonal of the hat matrix."""
+        return 1 / self.n + (self.Q**2).sum(axis=1)
 
-        Those set the noise in a computed slope, which must not part the equal ones. The cap
-        keeps gross errors from merging responses that differ.
-        """
-        if not 0 < 2 * np.count_nonzero(self.yc) <= self.n:
-            return 0.0
-        sizes = np.abs(self.yc[self.yc != 0])
-        return min(median(sizes), 1e6 * float(sizes.min()))
-
-    def stored_noise(self, slopes: Array | None = None) -> Array | float:
-        """The part of `rounding` that the data bring by lying far from zero.
-
-        Before there are slopes, those of a typical effect of each column stand in.
-        """
-        if slopes is None:
-            slopes = median(np.abs(self.yc)) / self.spread
-        return _STORED * (abs(self.y_centre) + np.abs(self.x_mean) @ np.abs(slopes)) + self.y_noise
-
-    def with_data(self, y: Array, X: Array, y_noise: Array | float = 0.0) -> "Design":
-        """A design for other numbers on the same rows; the columns of X are independent."""
+    def with_columns(self, X: Array) -> "Design":
+        """A design of other columns, which are independent, on the same rows."""
         names = [f"x{k + 1}" for k in range(X.shape[1])]
-        table = Table(y, X, names, {}, self.response, self.index, self.n_dropped, self.encoder, [])
-        return replace(_from_table(table), y_noise=y_noise)
+        return make_design(X, names, {}, self.index, self.mask, self.encoder, [])
 
-    def label_params(self, values: Array) -> Any:
+    def label_params(self, values: Array) -> Labelled:
         """A value for the intercept and each slope (or a row for each), NaN where aliased."""
         full = np.full((len(self.names), *values.shape[1:]), np.nan)
         full[self.kept] = values
@@ -131,7 +91,7 @@ class Design:
             return full
         return (pd.Series if full.ndim == 1 else pd.DataFrame)(full, index=self.names)
 
-    def label_rows(self, values: Array) -> Any:
+    def label_rows(self, values: Array) -> Labelled:
         """A value for each observation, on the caller's index if there was one."""
         return values.copy() if self.index is None else pd.Series(values, self.index, copy=True)
 
@@ -187,57 +147,36 @@ class Design:
         return values.reindex(self.names[1:])
 
 
-def build_design(y: Any, X: Any, *, missing: str = "drop", sum_coding: bool = False) -> Design:
-    """Read ``(y, X)`` or ``(formula, data)``. `sum_coding` overrides a formula's contrasts."""
-    if isinstance(y, str):
-        from rankbook._input.formula import read_formula  # formulaic loads on first use
-
-        table = read_formula(y, X, missing, sum_coding)
-    else:
-        table = read_table(y, X, missing)
-    if len({"Intercept", *table.names}) <= len(table.names):
-        raise ValueError(
-            "Two parameters would share a name, or a column that is not constant is named "
-            f"'Intercept'. Rename one of {listed(table.names, 20)}."
-        )
-    design = _from_table(table)
-    if design.p < len(table.names):
-        warn(
-            f"Collinear columns, each a combination of the intercept and the columns before it: "
-            f"{listed(design.aliased)}. They are left out, and their coefficients are NaN."
-        )
-    return design
-
-
-def _from_table(table: Table) -> Design:
-    n, k = table.X.shape
-    basis = find_basis(table.X)
-    p = len(basis.independent)
-    if n < p + 2:
-        raise ValueError(
-            f"There are too few rows for the model: {n} in {table.response!r}, where an intercept "
-            f"and {k} slopes need at least {k + 2}. Use more rows or fewer columns of X."
-        )
-    X, aliases = table.X, np.empty((p + 1, 0))
+def make_design(
+    X: Array,
+    names: list[str],
+    terms: dict[str, list[str]],
+    index: pd.Index | None,
+    mask: Mask,
+    encoder: Encoder,
+    notes: list[str],
+) -> Design:
+    """Centre the columns, find their basis, and set the collinear ones aside."""
+    basis = find_basis(X)
+    p, k = len(basis.independent), X.shape[1]
+    aliases = np.empty((p + 1, 0))
     if p < k:
         X, dropped = X[:, basis.independent], np.delete(X, basis.independent, axis=1)
         mean = dropped.mean(axis=0)
         slopes = invert_triangle(basis.R) @ (basis.Q.T @ (dropped - dropped[0]))
         aliases = np.vstack([mean - basis.mean @ slopes, slopes])
     return Design(
-        y=table.y,
         X=X,
         x_mean=basis.mean,
         Xc=basis.centred,
         Q=basis.Q,
         R=basis.R,
-        names=["Intercept", *table.names],
+        names=["Intercept", *names],
         kept=[0, *(j + 1 for j in basis.independent)],
         aliases=aliases,
-        terms=table.terms,
-        response=table.response,
-        index=table.index,
-        n_dropped=table.n_dropped,
-        encoder=table.encoder,
-        notes=table.notes,
+        terms=terms,
+        index=index,
+        mask=mask,
+        encoder=encoder,
+        notes=notes,
     )

@@ -7,11 +7,12 @@ import numpy as np
 from rankbook._input.constraints import parse_constraints
 from rankbook._input.design import Design
 from rankbook._input.options import unknown
+from rankbook._input.sample import Sample
 from rankbook._messages import listed
-from rankbook._types import Array
+from rankbook._types import Array, Hypothesis
 
 
-class Hypothesis(NamedTuple):
+class Null(NamedTuple):
     """Independent rows of R β = r over the intercept and the kept slopes.
 
     The rows are solved for the parameters `pivots`: ``R[:, pivots]`` is the identity.
@@ -28,15 +29,13 @@ class Hypothesis(NamedTuple):
 
 
 class Restricted(NamedTuple):
-    """The model ``y = β₀ + X1 β₁ + X2 β₂ + e``, in which the hypothesis is β₂ = 0."""
+    """The model ``y = β₀ + X1 β₁ + X2 β₂ + e``, with β₂ = 0 to test. `reduced` is y on X1."""
 
-    y: Array
-    X1: Array
+    reduced: Sample
     X2: Array
-    design: Design
 
 
-def parse_hypothesis(design: Design, hypothesis: Any) -> Hypothesis:
+def parse_hypothesis(design: Design, hypothesis: Hypothesis) -> Null:
     """Read a name, a constraint, a list of those, or a pair ``(R, r)``."""
     items = [hypothesis] if isinstance(hypothesis, str) else _as_list(hypothesis)
     if all(isinstance(item, str) for item in items):
@@ -52,7 +51,7 @@ def parse_hypothesis(design: Design, hypothesis: Any) -> Hypothesis:
             "State it in the other columns, or remove the columns it is collinear with."
         )
     solved, pivots = _solve_rows(rows[:, [*design.kept, -1]], design.spread)
-    return Hypothesis(solved[:, :-1], solved[:, -1], pivots, text)
+    return Null(solved[:, :-1], solved[:, -1], pivots, text)
 
 
 def find_term(design: Design, name: str) -> str | None:
@@ -67,7 +66,7 @@ def find_term(design: Design, name: str) -> str | None:
     return None
 
 
-def restrict(design: Design, hypothesis: Hypothesis) -> Restricted:
+def restrict(sample: Sample, hypothesis: Null) -> Restricted:
     """Substitute the hypothesis into the model. It must not involve the intercept."""
     if hypothesis.R[:, 0].any():
         raise ValueError(
@@ -75,12 +74,12 @@ def restrict(design: Design, hypothesis: Hypothesis) -> Restricted:
             "a constant is added to every response, so they carry no information about it. "
             "Use the wald_test of a fit."
         )
-    tested = [k - 1 for k in hypothesis.pivots]
+    design, tested = sample.design, [k - 1 for k in hypothesis.pivots]
     X2 = design.X[:, tested]
     X1 = np.delete(design.X - X2 @ hypothesis.R[:, 1:], tested, axis=1)
-    y = design.y - X2 @ hypothesis.r
+    y = sample.y - X2 @ hypothesis.r
     noise = 4 * np.finfo(float).eps * (np.abs(X2) @ np.abs(hypothesis.r))
-    return Restricted(y, X1, X2, design.with_data(y, X1, noise))
+    return Restricted(Sample(design.with_columns(X1), y, sample.response, noise), X2)
 
 
 def _is_testable(design: Design, rows: Array, involved: list[str]) -> bool:

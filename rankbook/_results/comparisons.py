@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from rankbook._core.solution import Solution
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import find_term
 from rankbook._input.options import choose, probability, unknown
 from rankbook._messages import listed, require_memory, warn
-from rankbook._results.fit import Fit
 from rankbook._types import Array
 
 
-def compare_levels(fit: Fit, term: str, method: str, alpha: float) -> pd.DataFrame:
+def compare_levels(solution: Solution, term: str, method: str, alpha: float) -> pd.DataFrame:
     """Each later level of `term` less each earlier one."""
     choose(method, ("tukey", "bonferroni", "holm", "none"), "method")
     alpha = probability(alpha, "alpha")
-    levels, means, held = _marginal_rows(fit._design, term)
+    levels, means, held = _marginal_rows(solution.design, term)
     first, second = np.triu_indices(len(levels), 1)
     names = pd.Index([f"{levels[j]} - {levels[i]}" for i, j in zip(first, second, strict=True)])
     contrasts = means[second] - means[first]
@@ -28,12 +28,12 @@ def compare_levels(fit: Fit, term: str, method: str, alpha: float) -> pd.DataFra
             f"The model makes {listed(names[~contrasts.any(axis=1)])} exactly 0. To compare "
             f"groups of the levels of {term!r}, give the groups a column of their own."
         )
-    rows, estimable = fit._design.reduce(contrasts)
+    rows, estimable = solution.design.reduce(contrasts)
     if not estimable.all():
         warn(f"Empty cells or collinear columns leave {listed(names[~estimable])} undefined: NaN.")
         rows[~estimable] = np.nan
-    estimate, se = rows @ fit._coef, np.linalg.norm(fit._root(rows), axis=1)
-    pvalue, critical = _adjust(estimate / se, len(levels), fit.df_resid, method, alpha)
+    estimate, se = rows @ solution.coef, np.linalg.norm(solution.root(rows), axis=1)
+    pvalue, critical = _adjust(estimate / se, len(levels), solution.covariance.df, method, alpha)
     table = {"estimate": estimate, "se": se, "t": estimate / se, "pvalue": pvalue}
     ends = {"lower": estimate - critical * se, "upper": estimate + critical * se}
     return pd.DataFrame(table | ends, index=names.rename(term + held))

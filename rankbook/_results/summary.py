@@ -1,12 +1,15 @@
 """Lay out a fit's summary as text and as HTML. It computes nothing."""
 
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from html import escape
+
+from rankbook._stored import Stored
 
 
 @dataclass(frozen=True, repr=False)
-class Summary:
+class Summary(Stored):
     """A table that prints as text, and shows as HTML in a notebook."""
 
     _title: str
@@ -52,3 +55,11 @@ class Summary:
 
     __repr__ = as_text
     _repr_html_ = as_html
+
+
+def with_details(
+    summary: Summary, details: list[tuple[str, str]], notes: Sequence[str] = ()
+) -> Summary:
+    """The summary with an estimator's own details and notes."""
+    *common, last = summary._details
+    return replace(summary, _details=[*common, *details, last], _notes=[*summary._notes, *notes])

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 import pandas as pd
+from scipy import special
+
+from rankbook._stored import Stored
 
 
 @dataclass(frozen=True, repr=False)
-class TestResult:
+class TestResult(Stored):
     """A test's statistic and p-value, with the null hypothesis in words.
 
     Attributes
@@ -19,7 +22,7 @@ class TestResult:
     df : int
         The number of independent constraints.
     pvalue : float
-    df_denom : int or None
+    df_denom : float or None
         The denominator degrees of freedom, if the statistic is referred to an F distribution.
     """
 
@@ -30,7 +33,7 @@ class TestResult:
     statistic: float
     df: int
     pvalue: float
-    df_denom: int | None = None
+    df_denom: float | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """The result as a DataFrame of one row."""
@@ -40,12 +43,17 @@ class TestResult:
     def __repr__(self) -> str:
         symbol, df = "statistic", f"{self.df}"
         if self.df_denom is not None:
-            symbol, df = "F", f"{self.df} and {self.df_denom}"
+            symbol, df = "F", f"{self.df} and {round(self.df_denom, 1)}"
         pvalue = format_pvalue(self.pvalue, "= ")
         return (
             f"{self.name}\nNull hypothesis: {self.null}\n"
             f"{symbol} = {self.statistic:.4g} on {df} df, p-value {pvalue}"
         )
+
+
+def f_test(name: str, null: str, statistic: float, q: int, df: float) -> TestResult:
+    """Refer a statistic to the F distribution."""
+    return TestResult(name, null, float(statistic), q, float(special.fdtrc(q, df, statistic)), df)
 
 
 def format_pvalue(pvalue: float, equals: str = "") -> str:

@@ -5,13 +5,14 @@ import math
 import numpy as np
 from scipy import special
 
-from rankbook._input.design import Design
+from rankbook._core.minimum import jaeckel
+from rankbook._core.scale import formulas
+from rankbook._core.scale.distances import Distances, mend
+from rankbook._input.sample import Sample
 from rankbook._solvers.ranking import average_scores
-from rankbook.crossinfo._result import NEAR_ZERO, TOO_FAR, Floats
+from rankbook._types import Array
+from rankbook.crossinfo._result import NEAR_ZERO, TOO_FAR
 from rankbook.crossinfo._search import Product
-from rankbook.gamma import _formulas
-from rankbook.gamma._distances import Distances, mend
-from rankbook.regression import _minimize
 from rankbook.scores import Score, wilcoxon
 
 # Past the change of sign the product must keep its slope to within this factor.
@@ -31,37 +32,37 @@ def path_failure(h: Product, step: float, size: float, usual_step: float) -> str
     return TOO_FAR if travelled else NEAR_ZERO
 
 
-def rejected(design: Design, resid: Floats, standardized: Floats) -> bool:
+def rejected(sample: Sample, resid: Array, standardized: Array) -> bool:
     """Whether the rank test, with these scores of variance 1, rejects the residuals' slopes."""
-    S = design.Q.T @ average_scores(resid, standardized)
-    return bool(special.chdtri(design.p, 0.05) < S @ S)
+    S = sample.design.Q.T @ average_scores(resid, standardized)
+    return bool(special.chdtri(sample.p, 0.05) < S @ S)
 
 
-def hidden_ties(design: Design, score: Score, resid: Floats, tau: float) -> bool:
+def hidden_ties(sample: Sample, score: Score, resid: Array, tau: float) -> bool:
     """Whether the residuals of the exact fit are heavily tied, given those of a start.
 
     A start leaves such ties slightly apart, where they pass for a very high density.
     The exact fit is made only if residuals repeat or tau is small beside their spread.
     """
-    suspect = _repeats(np.sort(resid), design.p) or tau < resid.std() / 2
-    return suspect and heavily_tied(design, exact_slopes(design, score))
+    suspect = _repeats(np.sort(resid), sample.p) or tau < resid.std() / 2
+    return suspect and heavily_tied(sample, exact_slopes(sample, score))
 
 
-def heavily_tied(design: Design, slopes: Floats) -> bool:
+def heavily_tied(sample: Sample, slopes: Array) -> bool:
     """Whether the residuals have ties enough to upset a window estimate (chapter 7)."""
-    e = np.sort(design.residuals(slopes))
-    if not _repeats(e, design.p):
+    e = np.sort(sample.residuals(slopes))
+    if not _repeats(e, sample.p):
         return False
     H = Distances(e)
-    return bool(mend(H, _formulas.sievers(H), design.p)[1])
+    return bool(mend(H, formulas.sievers(H), sample.p)[1])
 
 
-def exact_slopes(design: Design, score: Score) -> Floats:
+def exact_slopes(sample: Sample, score: Score) -> Array:
     """Jaeckel's estimate, with Wilcoxon scores if this score has none."""
-    return _minimize(design, score if score.nondecreasing else wilcoxon())[0]
+    return jaeckel(sample, score if score.nondecreasing else wilcoxon())[0]
 
 
-def _repeats(ordered: Floats, p: int) -> bool:
+def _repeats(ordered: Array, p: int) -> bool:
     """Whether more values repeat than chance and a rank fit of p slopes account for."""
     repeats = np.count_nonzero(np.diff(ordered) == 0)
     return bool(repeats > p + math.sqrt(ordered.size) or ordered[0] == ordered[-1])

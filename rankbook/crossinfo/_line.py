@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rankbook._types import Array
 from rankbook.crossinfo._result import (
     LEFT_SPACE,
     NEAR_ZERO,
     NO_CHANGE,
     CrossInformation,
-    Floats,
 )
 
 Function = Callable[[Any], ArrayLike]
@@ -101,7 +101,7 @@ class HalfLine:
             failure=failure,
         )
 
-    def _product(self, length: float, place: Callable[[Floats], Floats]) -> float:
+    def _product(self, length: float, place: Callable[[Array], Array]) -> float:
         if length not in self._seen:
             value = np.nan
             try:
@@ -115,7 +115,7 @@ class HalfLine:
             self._seen[length] = value if np.isfinite(value) else np.nan
         return self._seen[length]
 
-    def _model(self, point: Floats) -> tuple[Floats, Floats]:
+    def _model(self, point: Array) -> tuple[Array, Array]:
         def at(f: Function) -> ArrayLike:
             return f(point[0] if self._scalar else point.copy())
 
@@ -124,13 +124,13 @@ class HalfLine:
         S = _shaped(at(self._statistic), (k,), "statistic(theta)")
         return S, _shaped(Y, (k, k), "upsilon(theta)")
 
-    def _rounded(self, point: Floats) -> Floats:
+    def _rounded(self, point: Array) -> Array:
         if self._lattice is None:
             return point
         return np.sign(point) * np.ceil(self._lattice * abs(point)) / self._lattice
 
 
-def _metric_times_increment(metric: ArrayLike | None, Y: Floats, S: Floats) -> Floats:
+def _metric_times_increment(metric: ArrayLike | None, Y: Array, S: Array) -> Array:
     """Return M Y S, for the given metric M or for the default one."""
     if metric is None:
         return S if _positive_definite(Y) else np.linalg.solve(Y.T, S).astype(float)
@@ -140,7 +140,7 @@ def _metric_times_increment(metric: ArrayLike | None, Y: Floats, S: Floats) -> F
     return M @ Y @ S
 
 
-def _positive_definite(M: Floats) -> bool:
+def _positive_definite(M: Array) -> bool:
     if (np.diag(M) <= 0).any():
         return False
     size = np.sqrt(np.diag(M))
@@ -148,7 +148,7 @@ def _positive_definite(M: Floats) -> bool:
     return bool(np.allclose(M, M.T) and np.linalg.eigvalsh(M)[0] > 0)
 
 
-def _require_full_rank(Y: Floats) -> None:
+def _require_full_rank(Y: Array) -> None:
     if Y.any(axis=0).all() and Y.any(axis=1).all():
         for _ in range(10):  # balance the rows and columns, so that units do not count
             Y = Y / np.sqrt(abs(Y).max(axis=0)) / np.sqrt(abs(Y).max(axis=1))[:, None]
@@ -157,7 +157,7 @@ def _require_full_rank(Y: Floats) -> None:
     raise ValueError("upsilon(theta) is singular; it must have full rank.")
 
 
-def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Floats:
+def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
@@ -167,7 +167,7 @@ def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Floats:
     return array.reshape(shape)
 
 
-def _finite(array: Floats, name: str) -> Floats:
+def _finite(array: Array, name: str) -> Array:
     if not np.isfinite(array).all():
         raise ValueError(f"{name} holds a missing or infinite value.")
     return array

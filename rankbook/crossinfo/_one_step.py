@@ -2,16 +2,21 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-from rankbook._initial import initial_slopes
-from rankbook._input.design import Design, build_design
-from rankbook._results.fit import Fit
-from rankbook._results.level import median_level
+from rankbook._core.cautions import warn_of_scales
+from rankbook._core.covariance import one_law
+from rankbook._core.scale.level import median_level
+from rankbook._core.scale.tau import Tau, tau_of_fit
+from rankbook._core.solution import Solution
+from rankbook._core.starts import initial_slopes
+from rankbook._input.call import accepts_formula
+from rankbook._input.sample import Sample, read_sample
+from rankbook._results.fit import Fit, solution_of
+from rankbook._results.summary import Summary, with_details
+from rankbook._types import Array, Data, Response, Slopes
 from rankbook.crossinfo._checks import exact_slopes
 from rankbook.crossinfo._regression import RESOLUTION, line_search
-from rankbook.crossinfo._result import NEAR_ZERO, TIED, Floats
-from rankbook.regression import _cautions, _scale
+from rankbook.crossinfo._result import NEAR_ZERO, TIED
 from rankbook.scores import Score, as_score
 
 _METHOD = "cross-information"
@@ -32,35 +37,27 @@ class OneStepFit(Fit):
         `rankbook.gamma.tau` stands in.
     """
 
+    tau: float
     tau_method: str
     _start: str
-    _cautions: tuple[str, ...]
-
-    @property
-    def tau(self) -> float:
-        return self._slope_scale
 
     @property
     def gamma(self) -> float:
         return math.sqrt(self.score.variance) / self.tau
 
-    def _title(self) -> str:
-        return "One-step rank fit"
-
-    def _details(self) -> list[tuple[str, str]]:
-        tau = [("Tau", f"{self.tau:.4g} ({self.tau_method})")] if self._design.p else []
-        return [("Start", self._start), *tau]
-
-    def _notes(self) -> list[str]:
-        return list(self._cautions)
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The estimates with their inference, and how they were obtained."""
+        tau = [("Tau", f"{self.tau:.4g} ({self.tau_method})")] if solution_of(self).design.p else []
+        return with_details(super().summary(alpha), [("Start", self._start), *tau])
 
 
+@accepts_formula
 def one_step_fit(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
-    initial: Any = "least-squares",
+    initial: str | Slopes = "least-squares",
     missing: str = "drop",
 ) -> OneStepFit:
     r"""Fit a linear model by one step from a preliminary estimate.
@@ -104,20 +101,20 @@ def one_step_fit(
     >>> round(float(fit.params["income"]), 3), fit.tau_method
     (0.538, 'cross-information')
     """
-    design, phi = build_design(y, X, missing=missing), as_score(score)
-    slopes = initial_slopes(design, initial)
+    sample, phi = read_sample(y, X, missing=missing), as_score(score)
+    slopes = initial_slopes(sample, initial)
     name = initial if isinstance(initial, str) else "given"
     step, failure = math.nan, None
-    if design.p:
-        direction, _, step, failure = line_search(design, phi, slopes, RESOLUTION)
+    if sample.p:
+        direction, _, step, failure = line_search(sample, phi, slopes, RESOLUTION)
         if step < math.inf:
             slopes = slopes + step * direction
-    resid = design.residuals(slopes)
-    level, level_scale = median_level(resid, design.p)
+    resid = sample.residuals(slopes)
+    level, level_scale = median_level(resid, sample.p)
 
     tau, method, caution, notes = math.sqrt(phi.variance) * step, _METHOD, "", []
     if failure:
-        tau, method, caution = _window_scale(design, phi, slopes, failure)
+        tau, method, caution = _window_scale(sample, phi, slopes, failure)
         outcome = "are NaN" if math.isnan(tau) else "come from rankbook.gamma.tau instead"
         text = f"The search gave no estimate. {failure}. The slopes' standard errors {outcome}."
         by_chance = failure == NEAR_ZERO and step > 0 and name == "least-squares"
@@ -125,28 +122,18 @@ def one_step_fit(
             notes = [text]
         else:
             caution = f"{text} {caution}".strip()
-    cautions = _cautions(design, resid, caution, math.isnan(level_scale))
-    return OneStepFit(
-        _design=design,
-        _slopes=slopes,
-        _level=level,
-        _slope_scale=tau,
-        _level_scale=level_scale,
-        score=phi,
-        tau_method=method,
-        _start=name,
-        _cautions=(*notes, *cautions),
-    )
+    notes += warn_of_scales(sample, resid, caution, math.isnan(level_scale))
+    covariance = one_law(sample.n, sample.p, tau, level_scale)
+    solution = Solution("One-step rank fit", sample, slopes, level, covariance, tuple(notes))
+    return OneStepFit(solution, score=phi, tau=tau, tau_method=method, _start=name)
 
 
-def _window_scale(
-    design: Design, score: Score, slopes: Floats, failure: str
-) -> tuple[float, str, str]:
+def _window_scale(sample: Sample, score: Score, slopes: Array, failure: str) -> Tau:
     """Estimate tau as `rankbook.fit` does: the value, its method, and any caution.
 
     Only an exact fit shows ties. But a step that may have ended far from it keeps its own
     residuals, since the exact fit's would claim a precision that these slopes lack.
     """
     if failure in (NEAR_ZERO, TIED):
-        slopes = exact_slopes(design, score)
-    return _scale(design, slopes, design.residuals(slopes), score, "ksm")
+        slopes = exact_slopes(sample, score)
+    return tau_of_fit(sample, slopes, sample.residuals(slopes), score)

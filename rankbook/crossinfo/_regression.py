@@ -1,15 +1,16 @@
 """The cross-information of a regression, by a search along one line."""
 
-from typing import Any
-
 import numpy as np
 
-from rankbook._initial import initial_slopes
-from rankbook._input.design import Design, build_design
+from rankbook._core.scale.formulas import interquartile_range
+from rankbook._core.starts import initial_slopes
+from rankbook._input.call import accepts_formula
 from rankbook._input.options import count
+from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import warn
 from rankbook._solvers.ranking import average_scores
 from rankbook._solvers.steps import crossing
+from rankbook._types import Array, Data, Response, Slopes
 from rankbook.crossinfo._checks import hidden_ties, path_failure, rejected
 from rankbook.crossinfo._result import (
     NEAR_ZERO,
@@ -17,21 +18,20 @@ from rankbook.crossinfo._result import (
     POOR_START,
     TIED,
     CrossInformation,
-    Floats,
 )
 from rankbook.crossinfo._search import Product, first_change
-from rankbook.gamma._formulas import interquartile_range
 from rankbook.scores import Score, as_score
 
 RESOLUTION = 128
 
 
+@accepts_formula
 def cross_information(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
-    initial: Any = "least-squares",
+    initial: str | Slopes = "least-squares",
     resolution: int = RESOLUTION,
     missing: str = "drop",
 ) -> CrossInformation:
@@ -85,18 +85,18 @@ def cross_information(
     >>> round(rb.cross_information(y, X).estimate, 2)
     0.17
     """
-    design, phi = sloped_design(y, X, missing), as_score(score)
+    sample, phi = sloped_sample(y, X, missing), as_score(score)
     resolution = count(resolution, "resolution", 1)
-    start = initial_slopes(design, initial)
-    direction, h, step, failure = line_search(design, phi, start, resolution)
+    start = initial_slopes(sample, initial)
+    direction, h, step, failure = line_search(sample, phi, start, resolution)
     if failure:
         warn(f"The cross-information is NaN. {failure}.")
     end = 1.5 * step if 0 < step < np.inf else 0.0
     lengths = np.unique(np.linspace(0, end, resolution))
     return CrossInformation(
         step=np.nan if failure else step,
-        start=design.label_params(np.append(0.0, start))[1:],
-        direction=design.label_params(np.append(0.0, direction))[1:],
+        start=sample.design.label_params(np.append(0.0, start))[1:],
+        direction=sample.design.label_params(np.append(0.0, direction))[1:],
         lengths=lengths,
         products=np.array([1.0, *map(h, lengths[1:])]),
         failure=failure,
@@ -104,13 +104,13 @@ def cross_information(
 
 
 def line_search(
-    design: Design, score: Score, start: Floats, resolution: int
-) -> tuple[Floats, Product, float, str | None]:
+    sample: Sample, score: Score, start: Array, resolution: int
+) -> tuple[Array, Product, float, str | None]:
     """Return the direction, the product, its first change of sign, and any failure."""
-    e, a = design.residuals(start), centred_scores(score, design.n)
-    S = design.Q.T @ average_scores(e, a)  # for the whitened design
-    direction = design.R_inverse @ S
-    d = design.Xc @ direction  # how a unit step moves the fitted values
+    e, a = sample.residuals(start), centred_scores(score, sample.n)
+    S = sample.design.Q.T @ average_scores(e, a)  # for the whitened design
+    direction = sample.design.R_inverse @ S
+    d = sample.design.Xc @ direction  # how a unit step moves the fitted values
 
     def h(length: float) -> float:
         return float(d @ average_scores(e - length * d, a) / (S @ S))
@@ -125,34 +125,35 @@ def line_search(
         step = first_change(h, 1e-9 * np.ptp(e) / np.ptp(d), resolution)[1]
     if np.isinf(step):
         return direction, h, step, NO_CHANGE
-    if step * np.ptp(d) <= 8 * np.median(design.rounding(start)):
+    if step * np.ptp(d) <= 8 * np.median(sample.rounding(start)):
         return direction, h, 0.0, NEAR_ZERO
-    if hidden_ties(design, score, e, A * step):
+    if hidden_ties(sample, score, e, A * step):
         return direction, h, step, TIED
-    if rejected(design, e - step * d, a / A):
+    if rejected(sample, e - step * d, a / A):
         return direction, h, step, POOR_START
     usual = robust_deviation(e) / A
     return direction, h, step, path_failure(h, step, size, usual)
 
 
-def robust_deviation(resid: Floats) -> float:
+def robust_deviation(resid: Array) -> float:
     """Return the interquartile range over that of the standard normal law."""
     return interquartile_range(np.sort(resid)) / 1.349
 
 
-def centred_scores(score: Score, n: int) -> Floats:
+def centred_scores(score: Score, n: int) -> Array:
     """Return the scores of the ranks, less their mean; refuse them if they are all equal."""
     score.standardized(n)
     a = score.values(n)
     return a - a.mean()
 
 
-def sloped_design(y: Any, X: Any, missing: str) -> Design:
+@accepts_formula
+def sloped_sample(y: Response, X: Data, missing: str) -> Sample:
     """Read a model, which must have a slope to move."""
-    design = build_design(y, X, missing=missing)
-    if design.p == 0:
+    sample = read_sample(y, X, missing=missing)
+    if sample.p == 0:
         raise ValueError(
             "The model has no slope, and ranks do not respond to the intercept. For a single "
             "sample, estimate gamma with rankbook.gamma.tau."
         )
-    return design
+    return sample

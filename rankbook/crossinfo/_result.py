@@ -1,13 +1,11 @@
 """What a search for the cross-information returns, and the ways it can fail."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from rankbook._types import Array
-
-Floats = Array
+from rankbook._stored import Stored
+from rankbook._types import Array, Labelled
 
 NEAR_ZERO = (
     "Assumption (B) fails: the rank statistic is near zero at the start, as it is at or "
@@ -27,7 +25,7 @@ LEFT_SPACE = "The search leaves the parameter space before the sign changes"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class CrossInformation:
+class CrossInformation(Stored):
     """An estimate of a cross-information, with the search that found it.
 
     Attributes
@@ -50,10 +48,10 @@ class CrossInformation:
     """
 
     step: float
-    start: Any
-    direction: Any
-    lengths: Floats
-    products: Floats
+    start: Labelled
+    direction: Labelled
+    lengths: Array
+    products: Array
     failure: str | None = None
 
     @property
@@ -61,7 +59,7 @@ class CrossInformation:
         return 1 / self.step
 
     @property
-    def one_step(self) -> Any:
+    def one_step(self) -> Labelled:
         return self.start + self.step * self.direction
 
     def to_frame(self) -> pd.DataFrame:

@@ -1,34 +1,34 @@
 """Four other estimates of gamma, each with a constant to choose."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from rankbook import intervals
-from rankbook._input.design import Design
+from rankbook._core.minimum import jaeckel
+from rankbook._core.rank_bounds import rank_bounds
+from rankbook._core.scale import formulas
+from rankbook._core.scale.distances import Distances, per_length
+from rankbook._input.call import accepts_formula
 from rankbook._input.options import count, positive, probability
+from rankbook._input.sample import Sample
 from rankbook._messages import warn
 from rankbook._solvers import pairs
-from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import average_scores
+from rankbook._types import Array, Data, Response, Slopes
 from rankbook.crossinfo._checks import heavily_tied
-from rankbook.crossinfo._regression import centred_scores, robust_deviation, sloped_design
-from rankbook.crossinfo._result import Floats
-from rankbook.gamma import _formulas
-from rankbook.gamma._distances import Distances, per_length
-from rankbook.regression import _minimize
+from rankbook.crossinfo._regression import centred_scores, robust_deviation, sloped_sample
 from rankbook.scores import Score, as_score
 
 
+@accepts_formula
 def interval_length(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
     alpha: float = 0.05,
-    slopes: Any = None,
+    slopes: Slopes | None = None,
     missing: str = "drop",
 ) -> float:
     r"""Estimate gamma from the lengths of the rank confidence intervals (chapter 9).
@@ -63,21 +63,22 @@ def interval_length(
     0.9
     """
     alpha = probability(alpha, "alpha")
-    design, phi, b = _fitted(y, X, score, slopes, missing, convex=True)
-    lower, upper = intervals._rank_bounds(design, b, phi, alpha, None, "two-sided").T
-    lengths = (upper - lower) / np.linalg.norm(design.R_inverse, axis=1)
-    t = special.stdtrit(design.n - design.p, 1 - alpha / 2)
+    sample, phi, b = _fitted(y, X, score, slopes, missing, convex=True)
+    lower, upper = rank_bounds(sample, b, phi, alpha, None, "two-sided").T
+    lengths = (upper - lower) / np.linalg.norm(sample.design.R_inverse, axis=1)
+    t = special.stdtrit(sample.n - sample.p, 1 - alpha / 2)
     estimate = per_length(2 * t * math.sqrt(phi.variance), lengths.mean())
-    return _vetted(estimate, design, b, "an interval is unbounded or has no length")
+    return _vetted(estimate, sample, b, "an interval is unbounded or has no length")
 
 
+@accepts_formula
 def perturbation(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
     size: float = 1.0,
-    slopes: Any = None,
+    slopes: Slopes | None = None,
     missing: str = "drop",
 ) -> float:
     r"""Estimate gamma from the response of S to a fixed perturbation (chapter 9).
@@ -116,24 +117,25 @@ def perturbation(
     0.8
     """
     size = positive(size, "size")
-    design, phi, b = _fitted(y, X, score, slopes, missing, convex=False)
-    e, a = design.residuals(b), centred_scores(phi, design.n)
+    sample, phi, b = _fitted(y, X, score, slopes, missing, convex=False)
+    e, a = sample.residuals(b), centred_scores(phi, sample.n)
     delta = size * robust_deviation(e)
     falls = [
         q @ (average_scores(e + delta * q, a) - average_scores(e - delta * q, a))
-        for q in design.Q.T
+        for q in sample.design.Q.T
     ]
-    estimate = per_length(sum(falls) / design.p, 2 * delta)
-    return _vetted(estimate, design, b, "the statistic does not fall; try a larger size")
+    estimate = per_length(sum(falls) / sample.p, 2 * delta)
+    return _vetted(estimate, sample, b, "the statistic does not fall; try a larger size")
 
 
+@accepts_formula
 def window(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
     width: float = 1.0,
-    slopes: Any = None,
+    slopes: Slopes | None = None,
     missing: str = "drop",
 ) -> float:
     r"""Estimate gamma through a window estimate of the density (chapter 9).
@@ -170,25 +172,26 @@ def window(
     0.8
     """
     width = positive(width, "width")
-    design, phi, b = _fitted(y, X, score, slopes, missing, convex=False)
-    H, n = Distances(np.sort(design.residuals(b))), design.n
-    s = width * _formulas.window(H)
+    sample, phi, b = _fitted(y, X, score, slopes, missing, convex=False)
+    H, n = Distances(np.sort(sample.residuals(b))), sample.n
+    s = width * formulas.window(H)
     share = pairs.neighbours(H.ordered, H.edge(s)) / (n - 1)
     total = phi.derivative(np.arange(1, n + 1) / (n + 1)) @ share / n
     for u in phi.jumps:
         before, after = phi(u + np.array([-1e-9, 1e-9]) * min(u, 1 - u))
         total += (after - before) * np.interp(u * (n + 1), np.arange(1, n + 1), share)
-    return _vetted(per_length(total, 2 * s), design, b, "it is not positive; try a larger width")
+    return _vetted(per_length(total, 2 * s), sample, b, "it is not positive; try a larger width")
 
 
+@accepts_formula
 def bootstrap(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
     score: Score | str = "wilcoxon",
     replications: int = 200,
-    seed: Any = None,
-    slopes: Any = None,
+    seed: int | np.random.Generator | None = None,
+    slopes: Slopes | None = None,
     missing: str = "drop",
 ) -> float:
     r"""Estimate gamma from the spread of Jaeckel's estimate over resamples (chapter 9).
@@ -225,22 +228,22 @@ def bootstrap(
     0.9
     """
     replications, rng = count(replications, "replications", 1), np.random.default_rng(seed)
-    design, phi, b = _fitted(y, X, score, slopes, missing, convex=True)
-    e, a = np.sort(design.residuals(b)), centred_scores(phi, design.n)
+    sample, phi, b = _fitted(y, X, score, slopes, missing, convex=True)
+    e, design = np.sort(sample.residuals(b)), sample.design
     total = 0.0
     for _ in range(replications):
-        shift = minimize_dispersion(rng.choice(e, design.n), design.Q, a).coef
+        shift = design.R @ jaeckel(Sample(design, rng.choice(e, sample.n)), phi)[0]
         total += float(shift @ shift)
-    tau = math.sqrt(total / (replications * design.p))
+    tau = math.sqrt(total / (replications * sample.p))
     estimate = per_length(math.sqrt(phi.variance), tau)
-    return _vetted(estimate, design, b, "every resample gives the same slopes")
+    return _vetted(estimate, sample, b, "every resample gives the same slopes")
 
 
 def _fitted(
-    y: Any, X: Any, score: Score | str, slopes: Any, missing: str, *, convex: bool
-) -> tuple[Design, Score, Floats]:
+    y: Response, X: Data, score: Score | str, slopes: Slopes | None, missing: str, *, convex: bool
+) -> tuple[Sample, Score, Array]:
     """Read the model and the slopes. A `convex` method needs Jaeckel's dispersion to be."""
-    design, phi = sloped_design(y, X, missing), as_score(score)
+    sample, phi = sloped_sample(y, X, missing), as_score(score)
     if not phi.nondecreasing and (convex or slopes is None):
         remedy = "Use perturbation or window, with slopes=" if convex else "Pass slopes="
         raise ValueError(
@@ -248,13 +251,13 @@ def _fitted(
             f"defined for it. {remedy} from rankbook.one_step_fit."
         )
     if slopes is not None:
-        return design, phi, design.slopes_from(slopes, "slopes")
-    return design, phi, _minimize(design, phi)[0]
+        return sample, phi, sample.design.slopes_from(slopes, "slopes")
+    return sample, phi, jaeckel(sample, phi)[0]
 
 
-def _vetted(estimate: float, design: Design, slopes: Floats, otherwise: str) -> float:
+def _vetted(estimate: float, sample: Sample, slopes: Array, otherwise: str) -> float:
     """Return the estimate, or NaN with a warning if it, or the residuals, are unusable."""
-    if heavily_tied(design, slopes):
+    if heavily_tied(sample, slopes):
         warn(
             "The estimate of gamma is NaN: the residuals are too heavily tied to show a "
             "density at this scale. rankbook.gamma.tau allows for rounded data."

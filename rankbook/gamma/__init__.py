@@ -7,7 +7,6 @@ derives them.
 """
 
 from rankbook.gamma._inference import GammaEstimate, inference
-from rankbook.gamma._scale import _tau as _tau
 from rankbook.gamma._scale import tau
 from rankbook.gamma._symmetric import antille, lehmann
 from rankbook.gamma._windows import koul_sievers_mckean, nearest_neighbor, schweder, sievers

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from rankbook._core.scale.distances import OUTLYING, TOO_FEW, Distances, mend
 from rankbook._input.options import count
 from rankbook._input.vectors import as_aligned, as_sample
 from rankbook._messages import require_memory, warn
 from rankbook._solvers import pairs
-from rankbook._solvers.pairs import Floats
-from rankbook.gamma._distances import OUTLYING, TOO_FEW, Distances, mend
+from rankbook._types import Array
 
 
-def sorted_sample(values: Any, name: str = "resid", minimum: int = 2) -> Floats:
+def sorted_sample(values: Any, name: str = "resid", minimum: int = 2) -> Array:
     return np.sort(as_sample(values, name, minimum=minimum))
 
 
@@ -49,7 +49,7 @@ def weighted_distances(resid: Any, groups: Any, weights: Any) -> Distances:
     return Distances(np.sort(values), among)
 
 
-def _pair_weights(weights: Any, n: int) -> Floats:
+def _pair_weights(weights: Any, n: int) -> Array:
     """The weights of the pairs i < j, row by row."""
     try:
         given = np.asarray(weights, dtype=np.float64)

@@ -7,15 +7,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from rankbook._core.scale import formulas
+from rankbook._core.scale.distances import Distances
 from rankbook._input.options import probability
 from rankbook._solvers import pairs
-from rankbook.gamma import _formulas
+from rankbook._stored import Stored
 from rankbook.gamma._checks import slope_count, sorted_sample, vetted
-from rankbook.gamma._distances import Distances
 
 
 @dataclass(frozen=True)
-class GammaEstimate:
+class GammaEstimate(Stored):
     r"""An estimate of :math:`\gamma = \int g^2` with its standard error.
 
     Attributes
@@ -74,10 +75,10 @@ def inference(resid: ArrayLike, n_slopes: int) -> GammaEstimate:
     """
     H = Distances(sorted_sample(resid))
     n, p = H.n, slope_count(n_slopes, H.n)
-    gamma = vetted(_formulas.koul_sievers_mckean(H, p), H, n_slopes=p)
+    gamma = vetted(formulas.koul_sievers_mckean(H, p), H, n_slopes=p)
     if not 0 < gamma < math.inf:
         return GammaEstimate(gamma, math.nan, math.nan)
-    near = pairs.neighbours(H.ordered, H.edge(_formulas.window(H)))
+    near = pairs.neighbours(H.ordered, H.edge(formulas.window(H)))
     relative = near / near.mean()  # the density at each residual, over gamma
     std_error = gamma * math.sqrt(4 * relative.var() / n)
     return GammaEstimate(gamma, std_error, gamma * gamma * float((relative**2).mean()))

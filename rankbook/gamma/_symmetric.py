@@ -5,10 +5,10 @@ import math
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from rankbook._core.scale import formulas
+from rankbook._core.scale.distances import Distances
 from rankbook._input.options import positive, probability
-from rankbook.gamma import _formulas
 from rankbook.gamma._checks import sorted_sample, vetted
-from rankbook.gamma._distances import Distances
 
 
 def lehmann(x: ArrayLike, y: ArrayLike | None = None, *, alpha: float = 0.05) -> float:
@@ -49,10 +49,10 @@ def lehmann(x: ArrayLike, y: ArrayLike | None = None, *, alpha: float = 0.05) ->
     alpha = probability(alpha, "alpha")
     samples = [sorted_sample(x, "x")]
     if y is None:
-        estimate = _formulas.lehmann_one_sample(samples[0], alpha)
+        estimate = formulas.lehmann_one_sample(samples[0], alpha)
     else:
         samples.append(sorted_sample(y, "y"))
-        estimate = _formulas.lehmann_two_samples(samples[0], samples[1], alpha)
+        estimate = formulas.lehmann_two_samples(samples[0], samples[1], alpha)
     if math.isnan(estimate):
         raise ValueError(
             f"There are too few observations for a bounded interval at alpha={alpha}, "
@@ -94,4 +94,4 @@ def antille(resid: ArrayLike, *, width: float | None = None) -> float:
     """
     ordered = sorted_sample(resid)
     h = 1 / math.sqrt(len(ordered)) if width is None else positive(width, "width")
-    return vetted(_formulas.antille(ordered, h), Distances(ordered), window=h)
+    return vetted(formulas.antille(ordered, h), Distances(ordered), window=h)

@@ -4,10 +4,10 @@ import math
 
 from numpy.typing import ArrayLike
 
+from rankbook._core.scale import formulas
+from rankbook._core.scale.distances import Distances
 from rankbook._input.options import count, positive, probability
-from rankbook.gamma import _formulas
 from rankbook.gamma._checks import slope_count, sorted_sample, vetted, weighted_distances
-from rankbook.gamma._distances import Distances
 
 
 def sievers(
@@ -58,7 +58,7 @@ def sievers(
     """
     alpha = probability(alpha, "alpha")
     H = weighted_distances(resid, groups, weights)
-    estimate = _formulas.sievers(H, alpha)
+    estimate = formulas.sievers(H, alpha)
     return vetted(estimate, H, window=H.some_quantile(alpha) / math.sqrt(H.n))
 
 
@@ -90,10 +90,10 @@ def nearest_neighbor(resid: ArrayLike, *, k: int | None = None) -> float:
     0.0625
     """
     H = Distances(sorted_sample(resid))
-    k = _formulas.default_k(H) if k is None else count(k, "k", minimum=1)
+    k = formulas.default_k(H) if k is None else count(k, "k", minimum=1)
     if k > H.pairs.total:
         raise ValueError(f"k must be at most the number of pairs, {H.pairs.total}, not {k}.")
-    estimate = _formulas.nearest_neighbor(H, k)
+    estimate = formulas.nearest_neighbor(H, k)
     return vetted(estimate, H, window=H.some_quantile(k / H.pairs.total))
 
 
@@ -128,7 +128,7 @@ def koul_sievers_mckean(resid: ArrayLike, n_slopes: int) -> float:
     """
     H = Distances(sorted_sample(resid))
     p = slope_count(n_slopes, H.n)
-    return vetted(_formulas.koul_sievers_mckean(H, p), H, n_slopes=p)
+    return vetted(formulas.koul_sievers_mckean(H, p), H, n_slopes=p)
 
 
 def schweder(resid: ArrayLike, *, width: float | None = None) -> float:
@@ -162,5 +162,5 @@ def schweder(resid: ArrayLike, *, width: float | None = None) -> float:
     0.075
     """
     H = Distances(sorted_sample(resid))
-    h = _formulas.default_width(H) if width is None else positive(width, "width")
-    return vetted(_formulas.schweder(H, h), H, window=h / 2)
+    h = formulas.default_width(H) if width is None else positive(width, "width")
+    return vetted(formulas.schweder(H, h), H, window=h / 2)

@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankbook._input.design import build_design
-from rankbook._types import Array
+from rankbook._input.call import accepts_formula
+from rankbook._input.sample import read_sample
+from rankbook._stored import Stored
+from rankbook._types import Array, Data, Labelled, Response
 from rankbook.linearity._model import Model
 
 
 @dataclass(frozen=True, eq=False)
-class DesignCheck:
+class DesignCheck(Stored):
     r"""The quantities that conditions B and B' speak of.
 
     The conditions concern a sequence of designs, so no single design passes or fails
@@ -38,10 +39,10 @@ class DesignCheck:
         The columns described. Collinear columns are left out.
     """
 
-    noether: Any
+    noether: Labelled
     leverage: float
-    second_moments: Any
-    ordering: Any
+    second_moments: Labelled
+    ordering: Labelled
     names: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
@@ -56,7 +57,10 @@ class DesignCheck:
         return f"{table}\nleverage: {self.leverage:.4g}"
 
 
-def check_design(y: Any, X: Any, *, signed: bool = False, missing: str = "drop") -> DesignCheck:
+@accepts_formula
+def check_design(
+    y: Response, X: Data, *, signed: bool = False, missing: str = "drop"
+) -> DesignCheck:
     """Measure a design against condition B, or B' for signed ranks (chapter 2).
 
     Parameters
@@ -80,8 +84,8 @@ def check_design(y: Any, X: Any, *, signed: bool = False, missing: str = "drop")
     x2     0.25               1
     leverage: 0.5
     """
-    design = build_design(y, X, missing=missing)
-    model = Model(design, signed)
+    model = Model(read_sample(y, X, missing=missing), signed)
+    design = model.design
     x, names = model.columns, model.names
     noether = (x**2).max(axis=0) / (x**2).sum(axis=0)
     leverage = (design.Q**2).sum(axis=1).max() + (1 / design.n if signed else 0)

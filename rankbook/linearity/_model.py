@@ -9,19 +9,20 @@ import pandas as pd
 
 from rankbook._input.columns import read_numeric
 from rankbook._input.design import Design
+from rankbook._input.sample import Sample
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed
 from rankbook._solvers.ranking import snap_ties
-from rankbook._types import Array
+from rankbook._types import Array, Labelled
 
 _STORED = 4 * float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
 class Model:
-    """A design as ranks see it (centred columns) or as signed ranks do (with a constant)."""
+    """A sample as ranks see it (centred columns) or as signed ranks do (with a constant)."""
 
-    design: Design
+    sample: Sample
     signed: bool
 
     def __post_init__(self) -> None:
@@ -32,6 +33,10 @@ class Model:
                 "The model has no slopes, and ranks do not see the intercept. "
                 "Give X a column that is not constant, or use signed=True."
             )
+
+    @property
+    def design(self) -> Design:
+        return self.sample.design
 
     @property
     def columns(self) -> Array:
@@ -65,11 +70,11 @@ class Model:
 
     def residuals(self, b: Array) -> tuple[Array, Array]:
         """The residuals at b, with ties that are off by rounding made exact, and their noise."""
-        design = self.design
+        sample = self.sample
         if not self.signed:
-            return design.residuals(b), design.rounding(b)
-        noise = design.rounding(b[1:]) + _STORED * abs(b[0])
-        return _snap_sizes(design.y - self.columns @ b, noise), noise
+            return sample.residuals(b), sample.rounding(b)
+        noise = sample.rounding(b[1:]) + _STORED * abs(b[0])
+        return _snap_sizes(sample.y - self.columns @ b, noise), noise
 
     def shifts(self, direction: Array) -> tuple[Array, Array]:
         """The rate at which each residual falls along a direction, and its noise."""
@@ -79,7 +84,7 @@ class Model:
         noise += _STORED * (np.abs(self.design.x_mean) @ np.abs(direction))
         return snap_ties(self.columns @ direction, noise), noise
 
-    def label(self, values: Array) -> Any:
+    def label(self, values: Array) -> Labelled:
         """A value for each of `columns`, as the caller names them; NaN where aliased."""
         if self.signed:
             return self.design.label_params(values)

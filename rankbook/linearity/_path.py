@@ -7,18 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._input.design import build_design
+from rankbook._input.call import accepts_formula
 from rankbook._input.options import positive
+from rankbook._input.sample import read_sample
 from rankbook._messages import listed, require_memory
 from rankbook._solvers.steps import count_crossings, trace
-from rankbook._types import Array
+from rankbook._stored import Stored
+from rankbook._types import Array, Data, Response, Slopes
 from rankbook.linearity._model import Model, finite_number
 from rankbook.linearity._statistic import rank_statistic
 from rankbook.scores import Score, as_score
 
 
 @dataclass(frozen=True, eq=False)
-class StepPath:
+class StepPath(Stored):
     """A rank statistic along a line, as a step function of the distance t.
 
     ``ax.stairs(path.values[:, 0], path.edges)`` draws a path whose span is finite.
@@ -56,12 +58,13 @@ class StepPath:
         )
 
 
+@accepts_formula
 def step_path(
-    y: Any,
-    X: Any,
-    slopes: Any,
+    y: Response,
+    X: Data,
+    slopes: Slopes,
     *,
-    direction: Any = None,
+    direction: Slopes | None = None,
     span: tuple[float, float] = (-np.inf, np.inf),
     score: Score | str = "wilcoxon",
     signed: bool = False,
@@ -99,19 +102,20 @@ def step_path(
     >>> path.values[:, 0]
     array([ 0.5 ,  0.25, -0.25, -0.5 ])
     """
-    model = Model(build_design(y, X, missing=missing), signed)
+    model = Model(read_sample(y, X, missing=missing), signed)
     b, v = model.parameters(slopes, "slopes"), _direction(model, direction)
     return _trace(model, b, v, _span(span), as_score(score))
 
 
+@accepts_formula
 def sup_remainder(
-    y: Any,
-    X: Any,
-    slopes: Any,
+    y: Response,
+    X: Data,
+    slopes: Slopes,
     *,
     gamma: float,
     radius: float = 1.0,
-    direction: Any = None,
+    direction: Slopes | None = None,
     score: Score | str = "wilcoxon",
     signed: bool = False,
     missing: str = "drop",
@@ -153,7 +157,7 @@ def sup_remainder(
     >>> round(sup_remainder([1, 3, 2, 6], [0, 1, 2, 3], [0], gamma=0.2), 6)
     0.25
     """
-    model, phi = Model(build_design(y, X, missing=missing), signed), as_score(score)
+    model, phi = Model(read_sample(y, X, missing=missing), signed), as_score(score)
     beta, v = model.parameters(slopes, "slopes"), _direction(model, direction)
     v = v / np.linalg.norm(v)
     x, root_n = model.columns, np.sqrt(model.design.n)
@@ -161,7 +165,7 @@ def sup_remainder(
 
     slope = finite_number(gamma, "gamma") * x.T @ (x @ v)
     path = _trace(model, beta, v, (-reach, reach), phi)
-    S = rank_statistic(model.design.y, model.design.X, beta, score=phi, signed=signed)
+    S = rank_statistic(model.sample.y, model.design.X, beta, score=phi, signed=signed)
     change = path.values - S
     from_right = np.linalg.norm(change + np.outer(path.edges[:-1], slope), axis=1)
     from_left = np.linalg.norm(change + np.outer(path.edges[1:], slope), axis=1)
@@ -189,7 +193,7 @@ def _trace(model: Model, b: Array, v: Array, span: tuple[float, float], score: S
     return StepPath(np.concatenate([span[:1], knots, span[1:]]), values, model.names)
 
 
-def _direction(model: Model, direction: Any) -> Array:
+def _direction(model: Model, direction: Slopes | None) -> Array:
     if direction is None:
         if len(model.names) > 1:
             raise ValueError(

@@ -1,24 +1,25 @@
 """The rank and signed-rank statistics at one trial value, and their linear approximation."""
 
-from typing import Any
-
 import numpy as np
 
-from rankbook._input.design import build_design
+from rankbook._input.call import accepts_formula
+from rankbook._input.sample import read_sample
 from rankbook._solvers.ranking import average_scores
+from rankbook._types import Data, Labelled, Response, Slopes
 from rankbook.linearity._model import Model, finite_number
 from rankbook.scores import Score, as_score
 
 
+@accepts_formula
 def rank_statistic(
-    y: Any,
-    X: Any,
-    slopes: Any,
+    y: Response,
+    X: Data,
+    slopes: Slopes,
     *,
     score: Score | str = "wilcoxon",
     signed: bool = False,
     missing: str = "drop",
-) -> Any:
+) -> Labelled:
     r"""The linear rank statistic of the residuals at trial slopes (chapter 2).
 
     .. math:: S(b) = \sum_i (x_i - \bar x)\,\varphi\Big(\frac{R_i(b)}{n+1}\Big),
@@ -59,7 +60,7 @@ def rank_statistic(
     >>> rb.rank_statistic([1, -2, 3], None, [0], signed=True)
     array([0.25])
     """
-    model = Model(build_design(y, X, missing=missing), signed)
+    model = Model(read_sample(y, X, missing=missing), signed)
     e, _ = model.residuals(model.parameters(slopes, "slopes"))
     phi = as_score(score)
     if signed:
@@ -69,17 +70,18 @@ def rank_statistic(
     return model.label(model.columns.T @ scores)
 
 
+@accepts_formula
 def linear_approximation(
-    y: Any,
-    X: Any,
-    slopes: Any,
-    at: Any,
+    y: Response,
+    X: Data,
+    slopes: Slopes,
+    at: Slopes,
     *,
     gamma: float,
     score: Score | str = "wilcoxon",
     signed: bool = False,
     missing: str = "drop",
-) -> Any:
+) -> Labelled:
     r"""Jurečková's linear approximation to the rank statistic (chapter 2).
 
     .. math:: S(b) \approx S(\beta) - \gamma X_c'X_c\,(b - \beta).
@@ -108,8 +110,8 @@ def linear_approximation(
     >>> linear_approximation([1, 3, 2, 6], [0, 1, 2, 3], [0], [1], gamma=0.1).round(6)
     array([0.3])
     """
-    model = Model(build_design(y, X, missing=missing), signed)
+    model = Model(read_sample(y, X, missing=missing), signed)
     beta, b = model.parameters(slopes, "slopes"), model.parameters(at, "at")
     gamma, x = finite_number(gamma, "gamma"), model.columns
-    S = rank_statistic(model.design.y, model.design.X, beta, score=score, signed=signed)
+    S = rank_statistic(model.sample.y, model.design.X, beta, score=score, signed=signed)
     return model.label(S - gamma * x.T @ (x @ (b - beta)))

@@ -3,15 +3,15 @@
 import numpy as np
 from scipy import special
 
-from rankbook._input.design import Design
-from rankbook._scale import Spread
+from rankbook._core.spread import Spread
+from rankbook._input.sample import Sample
 from rankbook._types import Array
 
 _LARGEST_SHARE = 0.5
 _LEVEL = 1e-6
 
 
-def scale_failure(design: Design, slopes: Array, measure: Spread | float, sigma: float) -> str:
+def scale_failure(sample: Sample, slopes: Array, measure: Spread | float, sigma: float) -> str:
     """Why `sigma`, measured at the initial slopes, gives no standard errors; empty if it does."""
     if not isinstance(measure, Spread):
         return ""
@@ -21,9 +21,9 @@ def scale_failure(design: Design, slopes: Array, measure: Spread | float, sigma:
             "many of them are tied. So no step was taken, and the standard errors are NaN. "
             "For tied residuals, choose a wider scale."
         )
-    resid = design.yc - design.Xc @ slopes
+    resid = sample.yc - sample.design.Xc @ slopes
     rows = measure.rows_used(resid)
-    if _follows_design(resid[rows], design.Q[rows]):
+    if _follows_design(resid[rows], sample.design.Q[rows]):
         return (
             f"The {measure.name} of the initial residuals mostly measures the error of the start: "
             "the residuals that set it still follow the regressors. Either the start is poor, "

@@ -1,28 +1,31 @@
 """The linearized rank and signed-rank estimates."""
 
-from typing import Any
-
 import numpy as np
 
-from rankbook._initial import initial_params, initial_slopes, least_squares
-from rankbook._input.design import Design, build_design
+from rankbook._core.covariance import one_law
+from rankbook._core.scale.level import median_level
+from rankbook._core.solution import Solution
+from rankbook._core.starts import initial_params, initial_slopes
+from rankbook._input.call import accepts_formula
+from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import warn
-from rankbook._results.level import median_level
 from rankbook._solvers.ranking import average_scores, median
-from rankbook._types import Array
+from rankbook._types import Array, Data, Distribution, Response, Slopes
 from rankbook.linearity._model import Model
 from rankbook.linearized._cautions import scale_failure
-from rankbook.linearized._reference import Reference, as_reference
-from rankbook.linearized._result import LinearizedFit
+from rankbook.linearized._reference import as_reference
+from rankbook.linearized._result import LinearizedFit, Step
+from rankbook.scores import Score
 
 
+@accepts_formula
 def linearized_fit(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     *,
-    reference: Any = "logistic",
-    initial: Any = "least-squares",
-    scale: Any = "iqr",
+    reference: str | Distribution = "logistic",
+    initial: str | Slopes = "least-squares",
+    scale: str | tuple[float, float] | float = "iqr",
     signed: bool = False,
     missing: str = "drop",
 ) -> LinearizedFit:
@@ -94,17 +97,19 @@ def linearized_fit(
     0.485 -> 0.509
     """
     F = as_reference(reference, scale, signed)
-    design = build_design(y, X, missing=missing)
+    sample = read_sample(y, X, missing=missing)
+    design = sample.design
+    start = _signed_start(sample, initial) if signed else _rank_start(sample, initial)
+    resid = Model(sample, True).residuals(start)[0] if signed else sample.residuals(start[1:])
+    sigma = F.scale_to(resid)
     if signed:
-        start = _signed_start(design, initial)
-        params, sigma = signed_rank_step(design, start, F)
-        slopes = params[1:]
-        level = params[0] + design.x_mean @ slopes - design.y_centre
+        step = signed_rank_step(resid, design.Q, F.phi, sigma)
+        slopes = start[1:] + design.R_inverse @ step[1:]
+        level = start[0] + design.x_mean @ start[1:] - sample.y_centre + step[0]
     else:
-        start = _rank_start(design, initial)
-        slopes, sigma = rank_step(design, start[1:], F)
-        level, tau_median = median_level(design.residuals(slopes), design.p)
-    caution = scale_failure(design, start[1:], F.measure, sigma)
+        slopes = start[1:] + design.R_inverse @ rank_step(resid, design.Q, F.phi, sigma)
+        level, tau_median = median_level(sample.residuals(slopes), design.p)
+    caution = scale_failure(sample, start[1:], F.measure, sigma)
     tau = np.nan if caution else sigma / F.information**0.5
     level_scale = tau if signed or caution else tau_median
     if np.isnan(level_scale) and not caution:
@@ -114,58 +119,54 @@ def linearized_fit(
         )
     if caution:
         warn(caution)
+    title = f"Linearized {'signed-rank' if signed else 'rank'} fit"
+    covariance = one_law(design.n, design.p, tau, level_scale)
     return LinearizedFit(
-        _design=design,
-        _slopes=slopes,
-        _level=level,
-        _slope_scale=tau,
-        _level_scale=level_scale,
-        _start=start,
-        _start_name=initial.replace("-", " ") if isinstance(initial, str) else "given",
-        _measure=F.measure,
-        _caution=caution,
+        Solution(title, sample, slopes, level, covariance, (caution,) if caution else ()),
+        Step(
+            start,
+            initial.replace("-", " ") if isinstance(initial, str) else "given",
+            F.measure,
+            tau,
+        ),
         score=F.phi,
         scale=sigma,
         signed=bool(signed),
     )
 
 
-def rank_step(
-    design: Design,
-    slopes: Array,
-    F: Reference,
-) -> tuple[Array, float]:
-    """The slopes after one step, and the scale that set its length."""
-    resid = design.residuals(slopes)
-    sigma = F.scale_to(resid)
-    scores = average_scores(resid, F.phi.values(design.n))
-    step = sigma / F.information * least_squares(design, scores)
-    return slopes + step, sigma
+def rank_step(resid: Array, X: Array, phi: Score, sigma: float) -> Array:
+    r"""The step :math:`(\hat\sigma / K_{FF}) (X_c'X_c)^{-1} S` from a start (chapter 4).
+
+    Parameters
+    ----------
+    resid, X : ndarray
+        The residuals of the start, and the regressors.
+    phi : Score
+        The efficient score of the reference law, whose variance is :math:`K_{FF}`.
+    sigma : float
+        The factor that gives the reference law the spread of the residuals.
+    """
+    Xc = X - X.mean(axis=0)
+    S = Xc.T @ average_scores(resid, phi.values(len(resid)))
+    return sigma / phi.variance * np.linalg.solve(Xc.T @ Xc, S)
 
 
-def signed_rank_step(
-    design: Design,
-    params: Array,
-    F: Reference,
-) -> tuple[Array, float]:
-    """The intercept and the slopes after one step, and the scale that set its length."""
-    resid, _ = Model(design, signed=True).residuals(params)
-    sigma = F.scale_to(resid)
-    a = F.phi.signed_values(design.n)
-    scores = np.sign(resid) * average_scores(abs(resid), a)
-    slopes = least_squares(design, scores)
-    intercept = scores.mean() - design.x_mean @ slopes
-    step = sigma / F.information * np.append(intercept, slopes)
-    return params + step, sigma
+def signed_rank_step(resid: Array, X: Array, phi: Score, sigma: float) -> Array:
+    """The step of the intercept and the slopes, by signed ranks; see `rank_step`."""
+    Z = np.column_stack([np.ones(len(X)), X])
+    a = phi.signed_values(len(resid))
+    S = Z.T @ (np.sign(resid) * average_scores(abs(resid), a))
+    return sigma / phi.variance * np.linalg.solve(Z.T @ Z, S)
 
 
-def _rank_start(design: Design, initial: Any) -> Array:
-    slopes = initial_slopes(design, initial)
-    level = design.y_centre + median(design.residuals(slopes))
-    return np.append(level - design.x_mean @ slopes, slopes)
+def _rank_start(sample: Sample, initial: str | Slopes) -> Array:
+    slopes = initial_slopes(sample, initial)
+    level = sample.y_centre + median(sample.residuals(slopes))
+    return np.append(level - sample.design.x_mean @ slopes, slopes)
 
 
-def _signed_start(design: Design, initial: Any) -> Array:
+def _signed_start(sample: Sample, initial: str | Slopes) -> Array:
     if isinstance(initial, str):
-        return initial_params(design, initial)
-    return Model(design, signed=True).parameters(initial, "initial")
+        return initial_params(sample, initial)
+    return Model(sample, signed=True).parameters(initial, "initial")

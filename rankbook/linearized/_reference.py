@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy import stats
 
+from rankbook._core.spread import Spread, as_scale
 from rankbook._input.options import as_distribution
-from rankbook._scale import Spread, as_scale
 from rankbook._types import Array
 from rankbook.scores import Score, from_distribution
 from rankbook.theory._linearized import require_symmetric

@@ -1,14 +1,24 @@
 """The result of a linearized fit."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rankbook._results.fit import Fit
-from rankbook._scale import Spread
-from rankbook._types import Array
+from rankbook._core.spread import Spread
+from rankbook._results.fit import Fit, solution_of
+from rankbook._results.summary import Summary, with_details
+from rankbook._types import Array, Labelled
+
+
+class Step(NamedTuple):
+    """Where the step began, what measured its length, and the tau that the reference law gives."""
+
+    start: Array
+    start_name: str
+    measure: Spread | float
+    tau: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -28,20 +38,17 @@ class LinearizedFit(Fit):
         Whether the step used signed ranks.
     """
 
+    _step: Step = field(kw_only=False)
     scale: float
     signed: bool
-    _start: Array
-    _start_name: str
-    _measure: Spread | float
-    _caution: str
 
     @property
-    def initial_params(self) -> Any:
+    def initial_params(self) -> Labelled:
         """The estimate that the step started from, laid out like `params`.
 
         Unless the fit is signed, the intercept is the median residual from the initial slopes.
         """
-        return self._design.label_params(self._start)
+        return solution_of(self).design.label_params(self._step.start)
 
     @property
     def estimable(self) -> pd.DataFrame:
@@ -51,7 +58,7 @@ class LinearizedFit(Fit):
         With no collinear columns it is the identity matrix. Otherwise a combination of the
         parameters is estimable exactly when it is a combination of these rows.
         """
-        design = self._design
+        design = solution_of(self).design
         weights = np.zeros((design.p + 1, len(design.names)))
         weights[:, design.kept] = np.eye(design.p + 1)
         weights[:, np.setdiff1d(range(len(design.names)), design.kept)] = self._aliases()
@@ -59,32 +66,29 @@ class LinearizedFit(Fit):
 
     def _aliases(self) -> Array:
         """How each dropped column is made from [1, X], with rounding noise set to zero."""
-        design = self._design
+        design = solution_of(self).design
         shares = np.abs(design.aliases) * np.append(1.0, design.Xc.std(axis=0))[:, None]
         noise = np.tile(1e-9 * shares[1:].sum(axis=0), (design.p + 1, 1))
         noise[0] += 1e-13 * np.abs(design.x_mean) @ np.abs(design.aliases[1:])
         return np.where(shares > noise, design.aliases, 0.0)
 
-    def _title(self) -> str:
-        return f"Linearized {'signed-rank' if self.signed else 'rank'} fit"
-
-    def _details(self) -> list[tuple[str, str]]:
-        source = f"from the {self._measure.name}" if isinstance(self._measure, Spread) else "given"
-        return [
-            ("Initial estimate", self._start_name),
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The estimates with their inference, and how they were obtained."""
+        _, start, measure, tau = self._step
+        source = f"from the {measure.name}" if isinstance(measure, Spread) else "given"
+        details = [
+            ("Initial estimate", start),
             ("Scale", f"{self.scale:.4g} ({source})"),
-            ("Tau", f"{self._slope_scale:.4g} (from the reference shape)"),
+            ("Tau", f"{tau:.4g} (from the reference shape)"),
             ("Intercept", "signed-rank step" if self.signed else "median residual"),
         ]
-
-    def _notes(self) -> list[str]:
         notes = [
             "The standard errors assume that the errors have the shape of the reference law. "
             "Those of rankbook.fit and rankbook.one_step_fit do not."
         ]
-        for name, row in self.estimable.iterrows() if self._design.aliased else ():
+        for name, row in self.estimable.iterrows() if solution_of(self).design.aliased else ():
             others = row[(row != 0) & (row.index != name)]
             terms = [f"{'+' if w > 0 else '-'} {abs(w):.4g} * {k}" for k, w in others.items()]
             if terms:
                 notes.append(f"The row {name} estimates {name} {' '.join(terms)}.")
-        return [*notes, self._caution] if self._caution else notes
+        return with_details(super().summary(alpha), details, notes)

@@ -45,7 +45,9 @@ def leverage(fit: RankFit, *, ax: Axes | None = None, label: int = 3) -> Axes:
     return _leverage(fit, _studentized(fit), ax, count(label, "label"))
 
 
-def diagnostics(fit: RankFit, *, ax: Sequence[Axes] | None = None, label: int = 3) -> Any:
+def diagnostics(
+    fit: RankFit, *, ax: Sequence[Axes] | None = None, label: int = 3
+) -> Sequence[Axes]:
     """The three plots `residuals`, `qq` and `leverage`, on three axes, which are returned.
 
     Examples

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from rankbook._input.options import choose, unknown
 from rankbook._messages import require_memory
-from rankbook.rankscores import RankScoreProcess
+from rankbook.rankscores import RankScoreProcess, parts_of
 
 _MOST_BANDS = 40
 
@@ -47,15 +47,16 @@ def rank_score_functions(
     >>> plt.close(ax.figure)
     """
     _require_process(process)
-    n, index = process.nobs, process._design.index
+    sample, path = parts_of(process)
+    n, index = sample.n, sample.design.index
     labels = pd.RangeIndex(n) if index is None else index
-    rows = np.argsort(process._scores("wilcoxon"), kind="stable")
+    rows = np.argsort(np.asarray(process.scores()), kind="stable")
     if observations is None:
         rows = rows[np.linspace(0, n - 1, min(n, _MOST_BANDS)).round().astype(int)]
     else:
         rows = rows[_chosen(labels, observations)[rows]]
     require_memory(n * len(rows), "The rank-score functions", "Choose fewer observations.")
-    functions = process._weighted_path(np.equal.outer(np.arange(n), rows).astype(float)).T
+    functions = path.weighted(np.equal.outer(np.arange(n), rows).astype(float)).T
 
     ax = ax or plt.subplots(figsize=(6.4, 1.0 + 0.16 * max(len(rows), 8)))[1]
     for level, values in enumerate(functions):
@@ -99,7 +100,8 @@ def coefficient_path(
     >>> plt.close(ax.figure)
     """
     _require_process(process)
-    estimated = [process._design.names[k] for k in process._design.kept]
+    sample, path = parts_of(process)
+    estimated = [sample.design.names[k] for k in sample.design.kept]
     if coefficients is None:
         coefficients = estimated[1:] or estimated
     wanted = [choose(name, estimated, "coefficient") for name in _as_list(coefficients)]
@@ -108,7 +110,7 @@ def coefficient_path(
 
     ax = ax or plt.subplots()[1]
     for name in wanted:
-        values = process._path.planes[:, estimated.index(name)]
+        values = path.planes[:, estimated.index(name)]
         ax.step(process.breakpoints, np.append(values, values[-1]), where="post", label=name)
     if len(wanted) > 1:
         ax.legend()

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy import stats
 
-from rankbook._input.design import Design, build_design
+from rankbook._input.call import accepts_formula
+from rankbook._input.design import Design
 from rankbook._input.options import count, probability
+from rankbook._input.sample import read_sample
 from rankbook._input.vectors import as_sample
-from rankbook.rankscores import _process
+from rankbook._types import Data, Hypothesis, Response, Slopes, Vector
+from rankbook.rankscores import integrated_scores, path_of
 from rankbook.ranktests._aligned import aligned_scores
 from rankbook.ranktests._problem import has_errors, pose
 from rankbook.ranktests._statistic import explained
@@ -22,15 +26,16 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@accepts_formula
 def sensitivity_curve(
-    y: Any,
-    X: Any,
-    hypothesis: Any,
+    y: Response,
+    X: Data,
+    hypothesis: Hypothesis,
     *,
-    row: Any = None,
-    shifts: Any = None,
+    row: Hashable = None,
+    shifts: Vector | None = None,
     score: Score | str = "wilcoxon",
-    initial: Any = "least-squares",
+    initial: str | Slopes = "least-squares",
     alpha: float = 0.05,
     missing: str = "drop",
     ax: Axes | None = None,
@@ -69,9 +74,9 @@ def sensitivity_curve(
     (array([13.17, 14.7 ]), array([13.58,  5.72]))
     """
     score, alpha = as_score(score), probability(alpha, "alpha")
-    problem = pose(build_design(y, X, missing=missing), hypothesis)
+    problem = pose(read_sample(y, X, missing=missing), hypothesis)
     full, reduced = problem.full, problem.reduced
-    position = _position(full, row)
+    position = _position(full.design, row)
     if shifts is None:
         shifts = np.linspace(-10, 10, 101) * (np.ptp(full.y) or 1.0)
     shifts = np.sort(as_sample(shifts, "shifts", missing="raise"))
@@ -80,7 +85,7 @@ def sensitivity_curve(
     if has_errors(full):
         for k, shift in enumerate(shifts):
             moved = replace(reduced, y=reduced.y + shift * (np.arange(full.n) == position))
-            scores = _process(moved)._scores(score), aligned_scores(moved, score, initial)
+            scores = integrated_scores(path_of(moved), score), aligned_scores(moved, score, initial)
             curves[:, k] = [explained(problem, b) / score.variance for b in scores]
 
     ax = plt.subplots()[1] if ax is None else ax
@@ -89,7 +94,7 @@ def sensitivity_curve(
     ax.plot(shifts, curves[1], linestyle="--", label=f"aligned ranks ({start})")
     critical = stats.chi2.isf(alpha, problem.hypothesis.q)
     ax.axhline(critical, color="0.4", linestyle=":", label=f"{100 * alpha:g}% critical value")
-    label = position if full.index is None else full.index[position]
+    label = position if full.design.index is None else full.design.index[position]
     ax.set_xlabel(f"amount added to {full.response} in row {label}", parse_math=False)
     ax.set_ylabel("test statistic")
     ax.set_ylim(bottom=0)
@@ -97,13 +102,13 @@ def sensitivity_curve(
     return ax
 
 
-def _position(design: Design, row: Any) -> int:
+def _position(design: Design, row: Hashable) -> int:
     if row is None:
         return 0
     if design.index is None:
         if count(row, "row") >= design.n:
             raise ValueError(f"row must be below {design.n}, the number of complete rows.")
-        return int(row)
+        return count(row, "row")
     found = [k for k, label in enumerate(design.index) if label == row]
     if len(found) != 1:
         raise ValueError(f"row must label one complete row, but {row!r} labels {len(found)}.")

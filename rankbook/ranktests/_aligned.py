@@ -8,25 +8,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._initial import STARTS, initial_slopes, least_squares
-from rankbook._input.design import Design, build_design
+from rankbook._core.minimum import jaeckel
+from rankbook._core.starts import STARTS, initial_slopes
+from rankbook._input.call import accepts_formula
 from rankbook._input.options import choose
+from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import listed
-from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import average_scores
-from rankbook._types import Array
+from rankbook._types import Array, Data, Hypothesis, Response, Slopes
 from rankbook.ranktests._problem import has_errors, pose
 from rankbook.ranktests._statistic import VARIANCES, RankTestResult, chi_squared_test
 from rankbook.scores import Score, as_score
 
 
+@accepts_formula
 def aligned_rank_test(
-    y: Any,
-    X: Any,
-    hypothesis: Any,
+    y: Response,
+    X: Data,
+    hypothesis: Hypothesis,
     *,
     score: Score | str = "wilcoxon",
-    initial: Any = "least-squares",
+    initial: str | Slopes = "least-squares",
     variance: str = "limit",
     missing: str = "drop",
 ) -> RankTestResult:
@@ -68,20 +70,20 @@ def aligned_rank_test(
     13.58
     """
     score, variance = as_score(score), choose(variance, VARIANCES, "variance")
-    problem = pose(build_design(y, X, missing=missing), hypothesis)
+    problem = pose(read_sample(y, X, missing=missing), hypothesis)
     b = aligned_scores(problem.reduced, score, initial)
     if not has_errors(problem.full):
         b = np.full(problem.full.n, np.nan)
     return chi_squared_test("Aligned rank test", problem, b, score, variance)
 
 
-def aligned_scores(reduced: Design, score: Score, initial: Any) -> Array:
+def aligned_scores(reduced: Sample, score: Score, initial: str | Slopes) -> Array:
     """Return the scores of the ranks of the residuals from the preliminary estimate."""
     residuals = reduced.residuals(_preliminary(reduced, score, initial))
     return average_scores(residuals, score.values(reduced.n))
 
 
-def _preliminary(reduced: Design, score: Score, initial: Any) -> Array:
+def _preliminary(reduced: Sample, score: Score, initial: Any) -> Array:
     if isinstance(initial, str):
         initial = choose(initial, (*STARTS, "r-estimate"), "initial")
         if initial == "r-estimate":
@@ -90,7 +92,7 @@ def _preliminary(reduced: Design, score: Score, initial: Any) -> Array:
         # One value too many could be an intercept or a tested slope, so we do not guess.
         raise ValueError(
             f"initial has {np.size(initial)} values, but the hypothesis leaves {reduced.p} slopes "
-            f"free ({listed(reduced.names[1:])}). Give those alone, without the intercept."
+            f"free ({listed(reduced.design.names[1:])}). Give those alone, without the intercept."
         )
     return initial_slopes(reduced, initial)
 
@@ -101,12 +103,10 @@ def _named(values: Any) -> bool:
     )
 
 
-def _r_estimate(reduced: Design, score: Score) -> Array:
+def _r_estimate(reduced: Sample, score: Score) -> Array:
     if not score.nondecreasing:
         raise ValueError(
             f"initial='r-estimate' needs a nondecreasing score, and {score.name} is not. "
             "Use initial='least-absolute-deviations'."
         )
-    rounding = reduced.rounding(least_squares(reduced, reduced.yc))
-    a = score.standardized(reduced.n)
-    return reduced.R_inverse @ minimize_dispersion(reduced.yc, reduced.Q, a, rounding=rounding).coef
+    return jaeckel(reduced, score)[0]

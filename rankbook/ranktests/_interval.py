@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from rankbook._initial import least_squares
-from rankbook._input.design import Design, build_design
+from rankbook._core.starts import least_squares
+from rankbook._input.call import accepts_formula
 from rankbook._input.options import positive, probability
+from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import listed, warn
-from rankbook._types import Array
-from rankbook.rankscores import _process
+from rankbook._types import Array, Data, Response
+from rankbook.rankscores import integrated_scores, path_of
 from rankbook.ranktests._problem import Problem, adjust, has_errors, pose
 from rankbook.ranktests._search import last_above
 from rankbook.ranktests._statistic import HIGHEST_RATIO, variance_ratio
 from rankbook.scores import Score, as_score
 
 
+@accepts_formula
 def rank_score_interval(
-    y: Any,
-    X: Any,
+    y: Response,
+    X: Data,
     coefficient: str,
     *,
     score: Score | str = "wilcoxon",
@@ -86,7 +87,7 @@ def rank_score_interval(
             f"The {score.name} score is not nondecreasing, so the values that its test accepts "
             "need not form an interval. Use another score, or test single values."
         )
-    problem = _one_slope(build_design(y, X, missing=missing), coefficient)
+    problem = _one_slope(read_sample(y, X, missing=missing), coefficient)
     if not has_errors(problem.full):
         return np.nan, np.nan
     critical = float(law.isf(tail))
@@ -101,47 +102,49 @@ def rank_score_interval(
     return _ends(problem, score, critical)
 
 
-def _one_slope(design: Design, coefficient: str) -> Problem:
+def _one_slope(sample: Sample, coefficient: str) -> Problem:
     if isinstance(coefficient, str):
-        problem = pose(design, coefficient)
+        problem = pose(sample, coefficient)
         if np.count_nonzero(problem.hypothesis.R) == 1 and not problem.hypothesis.r.any():
             return problem
     raise ValueError(
         f"coefficient must be the name of one slope, not {coefficient!r}. "
-        f"The slopes are {listed(design.names[1:], 20)}."
+        f"The slopes are {listed(sample.design.names[1:], 20)}."
     )
 
 
 def _slope(problem: Problem) -> float:
     """Return the least-squares estimate of the tested slope."""
-    return float(least_squares(problem.full, problem.full.yc)[problem.hypothesis.pivots[0] - 1])
+    return float(
+        least_squares(problem.full.design, problem.full.yc)[problem.hypothesis.pivots[0] - 1]
+    )
 
 
 def _scores_at(problem: Problem, score: Score, t: float) -> Array:
     """Return the centred scores b(t)."""
     full, j = problem.full, problem.hypothesis.pivots[0] - 1
     noise = full.rounding(t * np.eye(full.p)[j])
-    shifted = replace(problem.reduced, y=full.yc - t * full.Xc[:, j], y_noise=noise)
-    return _process(shifted)._scores(score) - score.mean
+    shifted = replace(problem.reduced, y=full.yc - t * full.design.Xc[:, j], y_noise=noise)
+    return integrated_scores(path_of(shifted), score) - score.mean
 
 
 def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float]:
     """Return the first and last t at which ``|d'b(t)| <= critical * A * norm(d)``."""
     full, reduced, j = problem.full, problem.reduced, problem.hypothesis.pivots[0] - 1
-    x = full.Xc[:, j]
-    d = adjust(x, reduced)
+    x = full.design.Xc[:, j]
+    d = adjust(x, reduced.design)
     length = float(np.linalg.norm(d))
     level = critical * np.sqrt(score.variance) * length
 
-    slopes = least_squares(full, full.yc)
+    slopes = least_squares(full.design, full.yc)
     resolution = 1e-12 * float(np.median(np.abs(full.yc[full.yc != 0])) / np.std(d))
     step = (1 + critical) * float(np.std(full.residuals(slopes))) / length
 
     def lower_end(sign: int) -> float:
         """Return the lower end for the slope of ``sign * x``."""
         # As t falls without limit the errors cease to count, and the scores become those of x.
-        far = replace(reduced, y=sign * x, y_noise=4 * np.spacing(np.abs(full.X[:, j])))
-        if sign * d @ _process(far)._scores(score) <= level * (1 + 1e-9):
+        far = replace(reduced, y=sign * x, y_noise=4 * np.spacing(np.abs(full.design.X[:, j])))
+        if sign * d @ integrated_scores(path_of(far), score) <= level * (1 + 1e-9):
             return -np.inf
         return last_above(
             lambda t: _scores_at(problem, score, sign * t),

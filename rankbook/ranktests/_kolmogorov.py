@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from rankbook._input.design import build_design
+from rankbook._input.call import accepts_formula
+from rankbook._input.sample import read_sample
 from rankbook._results.test import TestResult
-from rankbook.rankscores import _process
+from rankbook._types import Data, Hypothesis, Response
+from rankbook.rankscores import path_of
 from rankbook.ranktests._kiefer import bridge_tail
 from rankbook.ranktests._problem import has_errors, pose
 
 
+@accepts_formula
 def kolmogorov_smirnov_test(
-    y: Any, X: Any, hypothesis: Any, *, missing: str = "drop"
+    y: Response, X: Data, hypothesis: Hypothesis, *, missing: str = "drop"
 ) -> TestResult:
     r"""Test whether the tested columns matter at any quantile of the response.
 
@@ -56,10 +57,10 @@ def kolmogorov_smirnov_test(
     >>> round(test.statistic, 3), round(test.pvalue, 4)
     (1.614, 0.0109)
     """
-    problem = pose(build_design(y, X, missing=missing), hypothesis)
+    problem = pose(read_sample(y, X, missing=missing), hypothesis)
     q, statistic, pvalue = problem.hypothesis.q, np.nan, np.nan
     if has_errors(problem.full):
-        path = _process(problem.reduced)._weighted_path(problem.directions)
+        path = path_of(problem.reduced).weighted(problem.directions)
         statistic = float(np.linalg.norm(path, axis=1).max())  # linear between breakpoints
         pvalue = bridge_tail(statistic, q)
     name = "Kolmogorov–Smirnov type rank-score test"

@@ -3,36 +3,38 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rankbook._initial import least_squares
+from rankbook._core.starts import least_squares
 from rankbook._input.design import Design
-from rankbook._input.hypothesis import Hypothesis, parse_hypothesis, restrict
+from rankbook._input.hypothesis import Null, parse_hypothesis, restrict
+from rankbook._input.sample import Sample
 from rankbook._messages import warn
-from rankbook._types import Array
+from rankbook._types import Array, Hypothesis
 
 
 class Problem(NamedTuple):
     """``directions`` is an orthonormal basis of the tested columns, less their regression on
-    the reduced model. It is n by q, and orthogonal to the intercept and to ``reduced.X``.
+    the reduced model. It is n by q, and orthogonal to the intercept and to its columns.
     """
 
-    full: Design
-    hypothesis: Hypothesis
-    reduced: Design
+    full: Sample
+    hypothesis: Null
+    reduced: Sample
     directions: Array
 
 
-def pose(design: Design, hypothesis: Any) -> Problem:
-    """Bring a hypothesis about a design to canonical form."""
-    parsed = parse_hypothesis(design, hypothesis)
-    restricted = restrict(design, parsed)
-    free = [design.names[k] for j, k in enumerate(design.kept) if j not in parsed.pivots]
-    reduced = replace(restricted.design, names=free)
-    directions, _ = np.linalg.qr(adjust(restricted.X2, reduced))
-    return Problem(design, parsed, reduced, directions)
+def pose(sample: Sample, hypothesis: Hypothesis) -> Problem:
+    """Bring a hypothesis about a sample to canonical form."""
+    design = sample.design
+    null = parse_hypothesis(design, hypothesis)
+    reduced, X2 = restrict(sample, null)
+    free = [design.names[k] for j, k in enumerate(design.kept) if j not in null.pivots]
+    reduced = replace(reduced, design=replace(reduced.design, names=free))
+    directions, _ = np.linalg.qr(adjust(X2, reduced.design))
+    return Problem(sample, null, reduced, directions)
 
 
 def adjust(columns: Array, reduced: Design) -> Array:
@@ -43,11 +45,11 @@ def adjust(columns: Array, reduced: Design) -> Array:
     return columns
 
 
-def has_errors(design: Design) -> bool:
+def has_errors(sample: Sample) -> bool:
     """Say whether the model leaves anything to rank, and warn if it does not."""
-    if np.ptp(design.residuals(np.zeros(design.p))) == 0:
-        reason = f"The response {design.response!r} is constant"
-    elif np.ptp(design.residuals(least_squares(design, design.yc))) == 0:
+    if np.ptp(sample.residuals(np.zeros(sample.p))) == 0:
+        reason = f"The response {sample.response!r} is constant"
+    elif np.ptp(sample.residuals(least_squares(sample.design, sample.yc))) == 0:
         reason = "The model fits the response perfectly"
     else:
         return True

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from rankbook._input.design import build_design
+from rankbook._input.call import accepts_formula
 from rankbook._input.options import choose
-from rankbook.rankscores import _process
+from rankbook._input.sample import read_sample
+from rankbook._types import Data, Hypothesis, Response
+from rankbook.rankscores import integrated_scores, path_of
 from rankbook.ranktests._problem import has_errors, pose
 from rankbook.ranktests._statistic import VARIANCES, RankTestResult, chi_squared_test
 from rankbook.scores import Score, as_score
 
 
+@accepts_formula
 def rank_score_test(
-    y: Any,
-    X: Any,
-    hypothesis: Any,
+    y: Response,
+    X: Data,
+    hypothesis: Hypothesis,
     *,
     score: Score | str = "wilcoxon",
     variance: str = "limit",
@@ -80,9 +81,9 @@ def rank_score_test(
     (13.17, 1, 0.0003)
     """
     score, variance = as_score(score), choose(variance, VARIANCES, "variance")
-    problem = pose(build_design(y, X, missing=missing), hypothesis)
+    problem = pose(read_sample(y, X, missing=missing), hypothesis)
     if has_errors(problem.full):
-        b = _process(problem.reduced)._scores(score)
+        b = integrated_scores(path_of(problem.reduced), score)
     else:
         b = np.full(problem.full.n, np.nan)
     return chi_squared_test("Regression rank-score test", problem, b, score, variance)

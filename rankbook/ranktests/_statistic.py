@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from rankbook._messages import warn
 from rankbook._results.test import TestResult
-from rankbook._types import Array
+from rankbook._types import Array, Labelled
 from rankbook.ranktests._problem import Problem
 from rankbook.scores import Score
 
@@ -37,7 +36,7 @@ class RankTestResult(TestResult):
         The score of each observation in the reduced model.
     """
 
-    scores: Any = field(kw_only=True, compare=False)
+    scores: Labelled = field(kw_only=True, compare=False)
 
 
 def chi_squared_test(
@@ -52,7 +51,7 @@ def chi_squared_test(
         statistic=statistic,
         df=q,
         pvalue=float(special.chdtrc(q, statistic)),
-        scores=problem.full.label_rows(b),
+        scores=problem.full.design.label_rows(b),
     )
 
 
@@ -63,7 +62,7 @@ def explained(problem: Problem, b: Array) -> float:
 
 def variance_ratio(problem: Problem, b: Array, score: Score) -> float:
     """Return the residual mean square of the scores in the reduced model, over its limit A²."""
-    reduced, centred = problem.reduced, b - b.mean()
+    reduced, centred = problem.reduced.design, b - b.mean()
     residuals = centred - reduced.Q @ (reduced.Q.T @ centred)
     return float(residuals @ residuals / (reduced.n - reduced.p - 1) / score.variance)
 

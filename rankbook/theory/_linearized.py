@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from rankbook._initial import STARTS
+from rankbook._core.spread import Spread, as_scale
+from rankbook._core.starts import STARTS
 from rankbook._input.options import as_distribution, choose
-from rankbook._scale import Spread, as_scale
 from rankbook._solvers.laws import Law
 from rankbook._solvers.quadrature import ACCURACY, stieltjes
 from rankbook._types import Array

@@ -6,7 +6,7 @@ from scipy import stats
 
 import rankbook as rb
 from rankbook import gamma, scores
-from rankbook.gamma._scale import METHODS
+from rankbook._core.scale.tau import METHODS, estimate_tau
 
 NORMAL_TAU = np.sqrt(np.pi / 3)
 
@@ -123,7 +123,7 @@ def test_overwhelming_ties_give_no_estimate(options):
 def test_rounding_never_shrinks_tau_much_in_silence():
     quantiles = stats.norm.ppf(np.arange(0.5, 1000) / 1000)
     for step in np.geomspace(0.01, 1, 60):
-        value, _ = gamma._tau(np.round(quantiles / step) * step, 0, scores.wilcoxon(), "ksm")
+        value, *_ = estimate_tau(np.round(quantiles / step) * step, 0, scores.wilcoxon(), "ksm")
         assert 0.79 < value / NORMAL_TAU < 1.4
 
 

@@ -4,9 +4,9 @@ import math
 
 from scipy.special import ndtri
 
+from rankbook._core.scale.distances import Distances, per_length, rounding_error
 from rankbook._solvers import pairs
-from rankbook._solvers.pairs import Floats
-from rankbook.gamma._distances import Distances, per_length, rounding_error
+from rankbook._types import Array
 
 
 def sievers(H: Distances, alpha: float = 0.8) -> float:
@@ -48,7 +48,7 @@ def default_width(H: Distances) -> float:
     return 4.11 * interquartile_range(H.ordered) / math.cbrt(H.n)
 
 
-def antille(ordered: Floats, width: float) -> float:
+def antille(ordered: Array, width: float) -> float:
     """Sievers (1982), section 1: the density of an average at 0 is twice gamma."""
     averages = pairs.walsh_averages(ordered, diagonal=False)
     noise = rounding_error(ordered)
@@ -56,7 +56,7 @@ def antille(ordered: Floats, width: float) -> float:
     return per_length(max(inside, 0), 2 * width)
 
 
-def lehmann_one_sample(ordered: Floats, alpha: float = 0.05) -> float:
+def lehmann_one_sample(ordered: Array, alpha: float = 0.05) -> float:
     """From the length of the signed-rank interval; NaN if that is unbounded."""
     n, z = len(ordered), -float(ndtri(alpha / 2))
     margin = z * math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
@@ -64,7 +64,7 @@ def lehmann_one_sample(ordered: Floats, alpha: float = 0.05) -> float:
     return 2 * z / math.sqrt(12 * n) * inverse
 
 
-def lehmann_two_samples(x: Floats, y: Floats, alpha: float = 0.05) -> float:
+def lehmann_two_samples(x: Array, y: Array, alpha: float = 0.05) -> float:
     """From the length of the rank-sum interval; NaN if that is unbounded."""
     m, n, z = len(x), len(y), -float(ndtri(alpha / 2))
     margin = z * math.sqrt(m * n * (m + n) / 12)
@@ -72,7 +72,7 @@ def lehmann_two_samples(x: Floats, y: Floats, alpha: float = 0.05) -> float:
     return 2 * z * math.sqrt((m + n) / (12 * m * n)) * inverse
 
 
-def interquartile_range(ordered: Floats) -> float:
+def interquartile_range(ordered: Array) -> float:
     """Of a sorted sample, interpolated as NumPy does; 0 if it is rounding error."""
     place, part = divmod((len(ordered) - 1) / 4, 1)
     k = int(place)

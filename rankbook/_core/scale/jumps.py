@@ -5,13 +5,11 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from rankbook._solvers.pairs import Floats
-from rankbook.gamma._distances import DEFEATED, TOO_FEW, WIDENED, rounding_error
+from rankbook._core.scale.distances import DEFEATED, TOO_FEW, WIDENED, rounding_error
+from rankbook._types import Array
 
 
-def density_at(
-    ordered: Floats, u: float, n_slopes: int, rounding: float = 0.0
-) -> tuple[float, str]:
+def density_at(ordered: Array, u: float, n_slopes: int, rounding: float = 0.0) -> tuple[float, str]:
     """Estimate g at its u-th quantile from a spacing; also a caution or "".
 
     A fit pulls one residual per slope on to that quantile, so the nearest `n_slopes`

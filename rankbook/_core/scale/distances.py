@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from rankbook._solvers import pairs
-from rankbook._solvers.pairs import Floats
+from rankbook._types import Array
 
 WIDENED = (
     "The residuals are so coarsely rounded, or so heavily tied, that ties crowd the "
@@ -26,7 +26,7 @@ OUTLYING = (
 TOO_FEW = "There are too few residuals to estimate tau: its window holds none."
 
 
-def rounding_error(ordered: Floats) -> float:
+def rounding_error(ordered: Array) -> float:
     """The distance below which two members of a sorted sample count as tied.
 
     It is judged from the quartiles, so that an outlier cannot inflate it.
@@ -45,7 +45,7 @@ class Distances:
     """
 
     def __init__(
-        self, ordered: Floats, among: pairs.Pairs | None = None, rounding: float = 0.0
+        self, ordered: Array, among: pairs.Pairs | None = None, rounding: float = 0.0
     ) -> None:
         self.ordered, self.n = ordered, len(ordered)
         self.pairs = pairs.differences(ordered) if among is None else among

@@ -1,0 +1,22 @@
+"""The private names whose source the notebooks of release 0.1 print.
+
+Each now leads to the function that does its work. `linearized._estimate.rank_step` and
+`signed_rank_step`, `ranktests._statistic.explained`, `ranktests._aligned.aligned_scores` and
+`crossinfo._regression.line_search` are printed too, and are still where they were.
+"""
+
+from rankbook import diagnostics, gamma, intervals, rankscores, regression
+from rankbook._core import drop, minimum, rank_bounds
+from rankbook._core.scale import formulas
+
+_OLD_NAMES = [
+    (regression, "_minimize", minimum.jaeckel),
+    (regression.RankFit, "_drop_test", drop.drop_statistic),
+    (rankscores.RankScoreProcess, "_scores", rankscores.integrated_scores),
+    (gamma, "_formulas", formulas),
+    (intervals, "_cutoffs", rank_bounds.cutoffs),
+    (intervals, "_reach", rank_bounds.reach),
+    (diagnostics, "_studentize", diagnostics.studentize),
+]
+for _owner, _name, _today in _OLD_NAMES:
+    setattr(_owner, _name, _today)

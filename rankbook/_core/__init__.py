@@ -1,0 +1,1 @@
+"""What several chapters share. It knows nothing of formulas and frames."""

@@ -1,0 +1,1 @@
+"""Estimates of the scale of a rank estimate, on clean input and without warnings."""
