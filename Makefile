@@ -2,11 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab lint check-site check-install bench clean
+# RUN=no executes nothing, and shows the last outputs. JOBS is how many pages execute at once.
+BUILD = $(BIN)/python book/_tools/build.py $(if $(RUN),--run $(RUN)) $(if $(JOBS),--jobs $(JOBS))
 
-book: .venv/has-book  ## Execute every chapter and write _build/html
-	rm -rf _build
-	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+.PHONY: book page test lab lint check-site check-install check-release calibrate bench clean
+
+book: .venv/has-book  ## Execute the pages whose outputs are out of date, and write _build/html
+	@$(BUILD) book
+
+page: .venv/has-book  ## Build one page into _build/page, as in `make page PAGE=03`
+	@$(BUILD) page --page "$(PAGE)"
 
 test: .venv/has-test  ## Run the library's tests and the examples in its docstrings
 	$(BIN)/pytest -n auto
@@ -25,6 +30,12 @@ check-site: .venv/has-test  ## Open every page of the built book in Chromium
 
 check-install: .venv/has-test  ## Install a wheel, an sdist and a git URL into new environments
 	$(BIN)/pytest tests/install
+
+check-release: .venv/has-test .venv/has-book  ## Check today's code against the last release
+	$(BIN)/pytest tests/release
+
+calibrate: .venv/has-test  ## Measure coverage and size by simulation; slow, and not run by CI
+	$(BIN)/python tests/calibration/run.py
 
 bench: .venv/has-test  ## Time the library against its peers; run it on an idle machine
 	$(BIN)/python tests/benchmarks/run.py

@@ -1,16 +1,11 @@
 title: Rank-Based Inference in Linear Models
 author: The rankbook developers
 copyright: "2026"
-only_build_toc_files: true
 exclude_patterns: [".*", _build, notebooks, rankbook, tests, "**.ipynb_checkpoints"]
 
 execute:
-  # Never cached: an output in the book always comes from the library as it is now.
-  execute_notebooks: force
-  allow_errors: false
-  run_in_temp: true
-  stderr_output: error
-  timeout: 1800
+  # book/_tools/execution.py executes the pages before Sphinx reads them.
+  execute_notebooks: "off"
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -19,7 +14,9 @@ bibtex_bibfiles: [book/references.bib]
 
 sphinx:
   local_extensions:
+    excerpt: book/_tools
     notebooks: book/_tools
+    outputs: book/_tools
     punctuation: book/_tools
     signatures: book/_tools
     terms: book/_tools
@@ -46,7 +43,6 @@ sphinx:
     default_role: code
     # The types in docstrings are prose, such as "array or DataFrame", and not links.
     nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]
-    nb_execution_show_tb: true
-    nb_execution_raise_on_error: true
+    nb_custom_formats: {.md: outputs.read}
     nb_merge_streams: true
     nb_render_markdown_format: myst

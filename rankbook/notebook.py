@@ -26,18 +26,20 @@ def start(chapter: int) -> int:
 
     matplotlib.rcParams.update(
         {
+            "axes.linewidth": 0.6,
             "axes.prop_cycle": cycler(color=_COLOURS),
             "axes.spines.right": False,
             "axes.spines.top": False,
             "figure.constrained_layout.use": True,
             "figure.dpi": 130,
-            "figure.facecolor": "white",  # an opaque ground is legible in a dark theme too
             "figure.figsize": (6.4, 3.6),
-            "font.size": 10,
-            "legend.fontsize": 9,
+            "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with matplotlib
+            "font.size": 11.5,
+            "legend.fontsize": 10.5,
             "legend.frameon": False,
             "lines.linewidth": 1.6,
             "lines.markersize": 4.5,
+            "mathtext.fontset": "cm",  # the symbols of the text
         }
     )
     return count(chapter, "chapter") + 1000 * int(environ.get("RANKBOOK_SEED") or 0)

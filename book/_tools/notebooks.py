@@ -5,7 +5,6 @@ Sphinx extension this writes each page's download; as a script, ``notebooks.py F
 the notebooks that the folder does not yet have.
 """
 
-import os
 import re
 import sys
 import unicodedata
@@ -105,15 +104,14 @@ def write_notebooks(folder: Path, *, overwrite: bool) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
-    """Offer the plain notebook as each page's download, and keep progress bars out of the book."""
-    os.environ["RANKBOOK_PROGRESS"] = "0"
+    """Offer the plain notebook as each page's download."""
 
     def offer(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
         if "kernelspec" in app.env.metadata.get(page, {}):
             context["ipynb_source"] = f"{page}.ipynb"
 
     def write(app: Any, error: Exception | None) -> None:
-        if error is None:
+        if error is None and not app.config.excerpt:
             write_notebooks(Path(app.outdir, "_sources", "book"), overwrite=True)
 
     app.connect("html-page-context", offer, priority=400)
