@@ -29,12 +29,14 @@ from rankbook import (
 )
 from rankbook._messages import RankbookWarning
 from rankbook._results.fit import Fit
+from rankbook._results.many import ManyFits
 from rankbook._results.test import TestResult
 from rankbook.anova import anova
 from rankbook.crossinfo import cross_information, one_step_fit
 from rankbook.linearity import rank_statistic
 from rankbook.linearized import linearized_fit
 from rankbook.location import hodges_lehmann
+from rankbook.many import fit_many
 from rankbook.rankscores import regression_rank_scores
 from rankbook.ranktests import aligned_rank_test, rank_score_interval, rank_score_test
 from rankbook.regression import fit
@@ -47,6 +49,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Fit",
+    "ManyFits",
     "RankbookWarning",
     "TestResult",
     "aligned_rank_test",
@@ -56,6 +59,7 @@ __all__ = [
     "datasets",
     "diagnostics",
     "fit",
+    "fit_many",
     "gamma",
     "hodges_lehmann",
     "intervals",

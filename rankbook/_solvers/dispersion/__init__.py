@@ -6,6 +6,8 @@ off the kinks of D (``_smoothing``), minimizes the result (``_newton``), narrows
 until it points to a set of ties that is optimal (``_path``), solves for those ties
 (``_vertex``), moves to the centre if the minimum is flat (``_flat``), and bounds its own error
 by duality (``_certificate``). Memory is O(np), and no step lists pairs of residuals.
+
+For many responses on one design, ``_batch`` walks to all their minima together.
 """
 
 from dataclasses import dataclass
@@ -14,13 +16,14 @@ import numpy as np
 
 from rankbook._types import Array
 
+from ._batch import minimize_dispersions
 from ._certificate import gap_within_noise
 from ._flat import move_to_centre
 from ._path import follow_path
 from ._smoothing import close_gaps
 from ._vertex import Vertex
 
-__all__ = ["Minimum", "minimize_dispersion"]
+__all__ = ["Minimum", "minimize_dispersion", "minimize_dispersions"]
 
 # A gap in y of more than this many typical deviations sets off gross outliers.
 _FAR = 1024.0

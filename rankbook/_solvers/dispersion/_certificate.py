@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rankbook._solvers.rows import times
 from rankbook._types import Array
 
 from ._smoothing import tied_blocks
@@ -40,3 +41,18 @@ def duality_gap(resid: Array, Q: Array, a: Array, dual: Array) -> float:
     above = excess[:half:-1].cumsum() / a[:half:-1].cumsum()
     bound = u.dot(resid - middle) / (1 + max(below.max(), above.max(initial=0.0)))
     return float(max(1 - bound / dispersion, 0.0))
+
+
+def duality_gaps(resid: Array, Q: Array, a: Array, dual: Array) -> Array:
+    """`duality_gap` for each row of `resid` and of `dual`."""
+    ordered, half = np.sort(resid), len(a) // 2
+    middle = ordered[:, half, None]
+    u = dual - times(times(dual, Q), Q.T)
+    u -= u.mean(axis=1, keepdims=True)
+    excess = np.sort(u) - a
+    below = excess[:, :half].cumsum(axis=1) / a[:half].cumsum()
+    above = excess[:, :half:-1].cumsum(axis=1) / a[:half:-1].cumsum()
+    bound = np.vecdot(u, resid - middle) / (1 + np.hstack([below, above]).max(axis=1, initial=0.0))
+    dispersion = np.vecdot(ordered - middle, a)
+    gaps: Array = np.maximum(dispersion - bound, 0.0) / np.where(dispersion > 0, dispersion, np.inf)
+    return gaps

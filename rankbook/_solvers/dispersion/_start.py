@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from rankbook._solvers.rows import along, by_row, times
 from rankbook._types import Array
 
 # After about this many steps the kinks of the dispersion are all that is left to gain.
 _STEPS = 8
+_STEPS_TOGETHER = 30
 
 
 def approach(resid: Array, Q: Array, a: Array) -> Array:
@@ -41,3 +43,25 @@ def score_scale(ordered: Array) -> float:
     k = len(ordered) // 4
     spread = max(ordered[-1 - k] - ordered[k], 1e-3 * (ordered[-1] - ordered[0]))
     return 2 * float(spread) + 1e-100
+
+
+def approach_together(Y: Array, Q: Array, a: Array) -> Array:
+    """`approach` for each row of Y, with more steps, since here they are cheap.
+
+    A step that turns the gradient back was too long, and the next is shorter.
+    """
+    n = len(a)
+    coef = times(Y, Q)
+    # Start from least squares, unless outliers make it worse than no slopes at all.
+    coef *= (np.vecdot(np.sort(Y - times(coef, Q.T)) - np.sort(Y), a) < 0)[:, None]
+    before, share = np.zeros(coef.shape), np.ones(len(Y))
+    for k in range(_STEPS_TOGETHER):
+        resid = Y - times(coef, Q.T)
+        order = resid.argsort()
+        descent = times(by_row(a, order), Q)
+        if k < 4:
+            spread = np.diff(along(resid, order[:, [n // 4, -1 - n // 4]]))[:, 0]
+        share *= np.where(np.vecdot(descent, before) < 0, 0.7, 1.1)
+        coef += (2.5 * share * spread)[:, None] * descent
+        before = descent
+    return coef

@@ -1,0 +1,146 @@
+"""The minimum for many responses at once: the simplex method, a step for all at a time.
+
+While the order of the residuals is fixed, the dispersion is linear. At a vertex p neighbours
+in that order are tied, and one dual point u gives the other rows the scores of their ranks and
+has Q'u = 0. If the k smallest entries of u sum to less than the k smallest scores, it pays to
+undo the k-th tie, and to move until two other neighbours meet. If they sum to more at every
+tie, the vertex is the only minimum.
+
+Every array has a row for each response, and no row's arithmetic depends on the others.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rankbook._solvers.rows import along, by_row, times
+from rankbook._types import Array, Mask, Positions
+
+from ._certificate import duality_gaps
+from ._start import approach_together
+
+# A sum of scores, whose range is 1, that is within this of zero may be zero.
+_SLACK = 1e-8
+# Neighbours that close more slowly than this, along a direction of length 1, are parallel.
+_PARALLEL = 1e-7
+# A share of the largest response that is safely more than rounding error.
+_DISTINCT = 1e-11
+
+
+class Minima(NamedTuple):
+    """For each response: a vertex, its residuals with their ties exact, and its certificate.
+
+    Only the responses that are `solved` have meaningful values.
+    """
+
+    coef: Array
+    resid: Array
+    gap: Array
+    solved: Mask
+
+
+class _Vertices(NamedTuple):
+    """The rows in their order, the places whose row is tied to the next, and u in that order."""
+
+    order: Positions
+    places: Positions
+    dual: Array
+    unique: Mask
+
+
+def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
+    """`minimize_dispersion` for each row of Y, wherever the minimum is a single vertex.
+
+    The rows of Y are finite and centred near zero, Q has a column or more, and the scores are
+    not all equal. A response with a flat minimum, with more than p ties, or with outliers so far
+    away that rounding may have changed the order of the rest, is left unsolved.
+    """
+    Y, Q, a = np.ascontiguousarray(Y), np.ascontiguousarray(Q), a / (a[-1] - a[0])
+    order, places, dual, unique = _walk(Y - times(approach_together(Y, Q, a), Q.T), Q, a)
+    coef, resid, gap = np.zeros(places.shape), np.zeros(Y.shape), np.full(len(Y), np.inf)
+    which = np.flatnonzero(unique)
+    Y, order, places = Y[which], order[which], places[which]
+
+    rises = along(np.diff(along(Y, order)), places)
+    coef[which] = np.linalg.solve(_normals(Q, order, places), rises[..., None])[..., 0]
+    found = Y - times(coef[which], Q.T)
+    gap[which] = duality_gaps(found, Q, a, by_row(dual[which], order))
+    apart = np.diff(along(found, order)) > _DISTINCT * np.abs(Y).max(axis=1, keepdims=True)
+    np.put_along_axis(apart, places, True, axis=1)
+    unique[which] = apart.all(axis=1) & (gap[which] <= _DISTINCT)
+    first = np.tile(np.arange(len(a)), (len(Y), 1))
+    np.put_along_axis(first, places + 1, 0, axis=1)
+    resid[which] = by_row(along(found, along(order, np.maximum.accumulate(first, 1))), order)
+    return Minima(coef, resid, gap, unique)
+
+
+def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
+    """Go downhill from these residuals, along edges. A response that stops leaves the batch."""
+    (m, n), p = resid.shape, Q.shape[1]
+    ends = _Vertices(
+        np.zeros((m, n), np.intp), np.zeros((m, p), np.intp), np.zeros((m, n)), np.zeros(m, bool)
+    )
+    which, order, places = np.arange(m), resid.argsort(), np.zeros((m, p), np.intp)
+    gaps = np.diff(along(resid, order))
+    edges = np.tile(np.eye(p), (m, 1, 1))
+    for k in range(p):  # reach a vertex; the later edges keep each tie that is made
+        direction = edges[:, k].copy()
+        falls = np.vecdot(times(by_row(a, order), Q), direction) >= 0
+        direction *= np.where(falls, 1, -1)[:, None]
+        places[:, k], moved = _advance(gaps, direction, Q, order, places[:, :k])
+        which, order, places, gaps, edges = (v[moved] for v in (which, order, places, gaps, edges))
+        speeds = np.vecdot(edges, _normals(Q, order, places[:, k : k + 1]))
+        edges -= (speeds / speeds[:, k, None])[..., None] * edges[:, k, None]
+
+    for _ in range(40 + 30 * p):
+        if not len(which):
+            break
+        each = np.arange(len(which))
+        inverse = np.linalg.inv(_normals(Q, order, places))
+        passed = times(times(by_row(a, order), Q), inverse)  # the score moved down each tie
+        dual = np.tile(a, (len(which), 1))
+        dual[each[:, None], places] += passed
+        dual[each[:, None], places + 1] -= passed
+
+        shuffle = _order_within_ties(dual, places)
+        order, dual = along(order, shuffle), along(dual, shuffle)
+        slack = along((dual - a).cumsum(axis=1), places)
+        least = slack.min(axis=1)
+        done = least > _SLACK
+        for end, value in zip(ends, (order, places, dual, done), strict=True):
+            end[which[done]] = value[done]
+
+        leaving = (slack / np.sqrt(np.vecdot(inverse, inverse, axis=1))).argmin(axis=1)
+        above = by_row(np.arange(n) > places[each, leaving, None], shuffle).view(np.int8)
+        direction = -np.vecdot(inverse, along(np.diff(above), places)[:, None])
+        places[each, leaving], moved = _advance(gaps, direction, Q, order, places)
+        going = moved & (least < -_SLACK)
+        which, order, places, gaps = (v[going] for v in (which, order, places, gaps))
+    return ends
+
+
+def _advance(
+    gaps: Array, direction: Array, Q: Array, order: Positions, tied: Positions
+) -> tuple[Positions, Mask]:
+    """Move until two neighbours meet, updating `gaps`. Where they meet, and whether any do."""
+    each = np.arange(len(gaps))
+    direction = direction / np.sqrt(np.vecdot(direction, direction))[:, None]
+    speed = np.diff(along(times(direction, Q.T), order))
+    urgency = (speed - _PARALLEL) / np.maximum(gaps, 1e-200)
+    urgency[each[:, None], tied] = -np.inf
+    place = urgency.argmax(axis=1)
+    moved = urgency[each, place] > 0
+    gaps -= (gaps[each, place] / np.where(moved, speed[each, place], np.inf))[:, None] * speed
+    return place, moved
+
+
+def _order_within_ties(dual: Array, places: Positions) -> Positions:
+    """The permutation that sorts each run of tied rows by its dual, and moves no other row."""
+    starts = np.ones(dual.shape)
+    np.put_along_axis(starts, places + 1, 0, axis=1)
+    return (starts.cumsum(axis=1) + dual / (3 + 2 * np.abs(dual))).argsort(kind="stable")
+
+
+def _normals(Q: Array, order: Positions, places: Positions) -> Array:
+    """For each tie, the row of Q that is above it less the one below."""
+    return Q.take(along(order, places + 1), 0) - Q.take(along(order, places), 0)
