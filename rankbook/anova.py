@@ -1,6 +1,5 @@
 """Analysis of variance and covariance by drops in dispersion (chapter 10)."""
 
-import warnings
 from itertools import permutations
 
 import numpy as np
@@ -9,20 +8,20 @@ from scipy import stats
 
 from rankbook._core.drop import drop_statistic, drop_under
 from rankbook._input.design import Design
-from rankbook._input.hypothesis import Null, parse_hypothesis
-from rankbook._input.sample import Sample, read_sample
+from rankbook._input.hypothesis import Null, carry_over, parse_hypothesis
+from rankbook._input.sample import read_sample, sum_coded
 from rankbook._messages import listed, warn
 from rankbook._results.fit import Fit, solution_of
 from rankbook._types import Array, Data, Response
-from rankbook.regression import fit_sample
+from rankbook.regression import RankFit, fit_sample
 from rankbook.scores import Score, as_score
 
 __all__ = ["anova"]
 
 
 def anova(
-    formula: Response,
-    data: Data,
+    formula: Response | RankFit,
+    data: Data = None,
     *,
     score: Score | str = "wilcoxon",
     tau: str | float = "ksm",
@@ -34,13 +33,14 @@ def anova(
     equally weighted average over the factors it interacts with. A factor that interacts with a
     covariate is tested where that covariate is 0, with a warning if that is not its centre:
     write ``center(x)`` to test at its mean. Numbers and booleans are covariates unless they are
-    put in ``C()``. Each test is :math:`F = (RD/q) / (\hat\tau/2)`, with the full model's
-    :math:`\hat\tau`.
+    put in ``C()``. In ``a / b`` the levels of `b` are counted within `a`, whatever their labels.
+    Each test is :math:`F = (RD/q) / (\hat\tau/2)`, with the full model's :math:`\hat\tau`.
 
     Parameters
     ----------
     formula, data
-        A formula and a DataFrame; or ``y`` and ``X``, whose columns are then the terms.
+        A formula and a DataFrame; or ``y`` and ``X``, whose columns are then the terms; or
+        a result of `rankbook.fit` alone, which brings its own options.
     score, tau, missing
         As for `rankbook.fit`.
 
@@ -60,32 +60,40 @@ def anova(
     treat          3  2.98
     poison:treat   6  0.88
     """
-    sample = _sum_coded(formula, data, missing)
-    design = sample.design
-    full = fit_sample(sample, as_score(score), tau, "median", slopes_only=True)
+    full, design = _full_model(formula, data, score=score, tau=tau, missing=missing)
+    solution = solution_of(full)
     table = pd.DataFrame({"df": _degrees_of_freedom(design), "drop": np.nan})
-    for term, null in _hypotheses(design).items():
-        table.loc[term, "drop"] = drop_under(solution_of(full), full.score, null)
+    for term, null in _hypotheses(design, solution.design).items():
+        table.loc[term, "drop"] = drop_under(solution, full.score, null)
     table["F"] = drop_statistic(table["drop"], table["df"], full.tau)
     table["pvalue"] = stats.f.sf(table["F"], table["df"], full.df_resid)
     return table.rename_axis("term")
 
 
-def _sum_coded(formula: Response, data: Data, missing: str) -> Sample:
-    """The sample, with a warning of whatever makes its table differ from the one expected."""
+def _full_model(
+    formula: Response | RankFit, data: Data, *, score: Score | str, tau: str | float, missing: str
+) -> tuple[RankFit, Design]:
+    """The fit, and its design in sum coding."""
+    if isinstance(formula, RankFit):
+        if data is not None or (score, tau, missing) != ("wilcoxon", "ksm", "drop"):
+            raise ValueError("A fit has its own data and options: call anova(fit) with no others.")
+        return formula, _checked(sum_coded(solution_of(formula).design))
     if isinstance(formula, Fit):
-        raise ValueError("anova takes a formula and the data, as rankbook.fit does, not a fit.")
-    with warnings.catch_warnings():
-        # That warning names recoded columns, which the user never sees. Ours names the terms.
-        warnings.filterwarnings("ignore", "Collinear columns")
-        sample = read_sample(formula, data, missing=missing, sum_coding=True)
-    design = sample.design
+        raise ValueError("anova compares minima of the dispersion: pass a result of rankbook.fit.")
+    sample = read_sample(formula, data, missing=missing, sum_coding=True)
+    design = _checked(sample.design)
+    return fit_sample(sample, as_score(score), tau, "median", slopes_only=True), design
+
+
+def _checked(design: Design) -> Design:
+    """Warn of whatever makes the table differ from the one expected."""
     if not design.terms:
         raise ValueError("The model has no terms to test: put one on the right of '~'.")
     if design.aliased:
         _warn_of_aliases(design)
+    _warn_of_codes(design)
     _warn_of_origins(design)
-    return sample
+    return design
 
 
 def _kept(design: Design, term: str) -> list[str]:
@@ -97,11 +105,15 @@ def _degrees_of_freedom(design: Design) -> pd.Series:
     return pd.Series({term: len(_kept(design, term)) for term in design.terms})
 
 
-def _hypotheses(design: Design) -> dict[str, Null]:
-    """For each term that has a type III test, the hypothesis that its coefficients are 0."""
+def _hypotheses(design: Design, fitted: Design) -> dict[str, Null]:
+    """For each term that has a type III test, the hypothesis that its coefficients are 0.
+
+    They are the coefficients of `design`, and the hypothesis is stated in those of `fitted`.
+    """
     untestable = _untestable(design)
     terms = [term for term in design.terms if term not in untestable]
-    return {term: parse_hypothesis(design, _kept(design, term)) for term in terms}
+    nulls = {term: parse_hypothesis(design, _kept(design, term)) for term in terms}
+    return {term: carry_over(null, design, fitted) for term, null in nulls.items()}
 
 
 def _untestable(design: Design) -> list[str]:
@@ -122,6 +134,20 @@ def _warn_of_aliases(design: Design) -> None:
     if untestable := _untestable(design):
         text += f" They leave no type III test of {listed(untestable)}: NaN. Simplify the model."
     warn(text)
+
+
+def _warn_of_codes(design: Design) -> None:
+    """With no factor at all, a column of a few whole numbers was probably meant as one."""
+    if not design.encoder.only_covariates:
+        return
+    bare = [term for term, used in design.encoder.variables.items() if used == [term]]
+    values = {term: np.unique(_columns(design, [term])) for term in bare}
+    few = range(3, min(10, design.n // 2) + 1)  # two codes give the same test either way
+    if codes := [term for term, v in values.items() if len(v) in few and not (v % 1).any()]:
+        warn(
+            f"The model has no factor: the whole numbers in {listed(codes)} are a covariate, "
+            f"with one slope. If they are labels, write C({codes[0]}); if not, I({codes[0]})."
+        )
 
 
 def _warn_of_origins(design: Design) -> None:

@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from rankbook._input.options import probability
+from rankbook._input.options import error_rate, probability
 from rankbook._input.vectors import as_sample
 from rankbook._messages import warn
 from rankbook._solvers import pairs
 from rankbook._solvers.pairs.null import rank_sum_cdf, signed_rank_cdf
 from rankbook._stored import Stored
+from rankbook._types import Array
 
 __all__ = ["HodgesLehmann", "hodges_lehmann"]
 
@@ -53,7 +54,7 @@ class HodgesLehmann(Stored):
         interval is conservative. If the samples are too small for the level, the
         interval is the whole line, with a warning.
         """
-        d, _ = self._depth(alpha)
+        d, _ = self._depth(error_rate(alpha))
         if d == 0:
             warn(
                 f"There are too few observations for a bounded interval at alpha={alpha}. "
@@ -125,8 +126,18 @@ def hodges_lehmann(
     """
     first = np.sort(as_sample(x, "x", missing=missing))
     if y is None:
+        _warn_if_constant(first)
         averages = pairs.walsh_averages(first)
         return HodgesLehmann(averages.median(), (len(first),), averages)
     second = np.sort(as_sample(y, "y", missing=missing))
+    _warn_if_constant(first, second)
     differences = pairs.between(first, second)
     return HodgesLehmann(differences.median(), (len(first), len(second)), differences)
+
+
+def _warn_if_constant(*samples: Array) -> None:
+    if max(map(len, samples)) > 1 and not any(np.ptp(sample) for sample in samples):
+        warn(
+            f"{'x is' if len(samples) == 1 else 'x and y are each'} constant, so the data say "
+            "nothing of the error: a bounded interval has length 0."
+        )

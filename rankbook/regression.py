@@ -14,7 +14,7 @@ from rankbook._core.scale.level import median_level
 from rankbook._core.scale.tau import tau_of_fit
 from rankbook._core.solution import Solution
 from rankbook._input.call import accepts_formula
-from rankbook._input.hypothesis import parse_hypothesis
+from rankbook._input.hypothesis import parse_hypothesis, reduction
 from rankbook._input.options import choose
 from rankbook._input.sample import Sample, read_sample
 from rankbook._results.comparisons import compare_levels
@@ -75,7 +75,7 @@ class RankFit(Fit):
         scales = self.dispersion, self.tau, self.tau_intercept
         return design.label_rows(studentize(e, design.leverage, design.p, *scales))
 
-    def drop_test(self, hypothesis: Hypothesis) -> TestResult:
+    def drop_test(self, hypothesis: Hypothesis | Fit) -> TestResult:
         r"""Test :math:`R\beta = r` by how much it raises the minimum dispersion (chapter 3).
 
         .. math:: F = \frac{RD / q}{\hat\tau / 2}
@@ -84,11 +84,15 @@ class RankFit(Fit):
         ----------
         hypothesis
             As for `wald_test`, but about slopes only: the dispersion ignores the intercept.
+            Or a fit of the reduced model to the same rows, of which only the columns are used.
         """
         solution = solution_of(self)
-        null = parse_hypothesis(solution.design, hypothesis)
+        if isinstance(hypothesis, Fit):
+            null = reduction(solution.sample, solution_of(hypothesis).sample)
+        else:
+            null = parse_hypothesis(solution.design, hypothesis)
         F = drop_statistic(drop_under(solution, self.score, null), null.q, self.tau)
-        return f_test("Drop in dispersion test", null.text, F, null.q, self.df_resid)
+        return f_test("Drop in dispersion test", null.text, F, null.q, self.df_resid, null.note)
 
     def pairwise(self, term: str, *, method: str = "tukey", alpha: float = 0.05) -> pd.DataFrame:
         """Compare every two levels of a factor (chapter 10).

@@ -70,7 +70,7 @@ def test_a_centred_covariate_gives_the_same_test_in_any_units(poisons, term):
 
 
 def test_refusals(poisons):
-    with pytest.raises(ValueError, match="not a fit"):
+    with pytest.raises(ValueError, match="its own data"):
         rb.anova(rb.fit("time ~ treat", poisons), poisons)
     with pytest.raises(ValueError, match="no terms"):
         rb.anova("time ~ 1", poisons)
@@ -80,3 +80,20 @@ def test_refusals(poisons):
 def test_a_factor_may_have_any_name(poisons, name):
     table = rb.anova(f"time ~ poison * `{name}`", poisons.rename(columns={"treat": name}))
     assert_allclose(table, rb.anova("time ~ poison * treat", poisons))
+
+
+@pytest.mark.parametrize("terms", ["poison * treat", "treat * center(x)", "poison / treat", "x"])
+def test_a_fit_gives_the_table_of_its_formula(poisons, terms):
+    rng = np.random.default_rng(3)
+    data = poisons.assign(x=rng.normal(size=48), time=poisons.time + rng.random(48)).drop([0, 9])
+    options = {"score": "normal", "tau": 0.3}
+    table = rb.anova(rb.fit(f"time ~ {terms}", data, **options))
+    assert_allclose(table, rb.anova(f"time ~ {terms}", data=data, **options), rtol=1e-7)
+
+
+def test_codes_with_no_factor_are_announced(poisons):
+    data = poisons.assign(dose=np.arange(48) % 4, two=np.arange(48) // 24)
+    with pytest.warns(rb.RankbookWarning, match=r"no factor.*'dose' are.*C\(dose\)"):
+        assert list(rb.anova("time ~ dose + two", data).df) == [1, 1]
+    for terms in ["C(dose)", "I(dose)", "dose + poison", "two"]:
+        rb.anova(f"time ~ {terms}", data)

@@ -84,3 +84,9 @@ def test_input_and_pickling():
         rb.hodges_lehmann(x, missing="raise")
     with pytest.raises(ValueError, match="alpha"):
         result.conf_int(95)
+
+
+@pytest.mark.parametrize(("samples", "estimate"), [([[3] * 8], 3), ([[3] * 8, [1] * 8], 2)])
+def test_constant_samples_are_announced(samples, estimate):
+    with pytest.warns(rb.RankbookWarning, match="constant"):
+        assert rb.hodges_lehmann(*samples).estimate == estimate

@@ -72,6 +72,19 @@ class FormulaEncoder:
     levels: dict[str, list[Any]]
     typical: dict[str, Any]
     variables: dict[str, list[str]]
+    columns: Any = None
+
+    @property
+    def only_covariates(self) -> bool:
+        return all(k is not Factor.Kind.CATEGORICAL for k, _ in self.spec.encoder_state.values())
+
+    def sum_coded(self) -> tuple[Array, list[str], dict[str, list[str]]]:
+        n = len(next(iter(self.columns.values())))
+        matrix = _sum_coded(list(self.spec.formula), self.spec, self.scope, self.columns, n)
+        names, places = matrix.model_spec.column_names, matrix.model_spec.term_indices
+        groups = [[names[k] for k in group] for group in places.values()][1:]
+        terms = dict(zip(self.variables, groups, strict=True))
+        return _finite(matrix)[:, 1:], list(names[1:]), terms
 
     def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
         frame = as_frame(new.to_frame().T if isinstance(new, pd.Series) else new, "new")
@@ -140,7 +153,7 @@ def read_formula(
         response=response.model_spec.column_names[0],
         index=frame.index[rows],
         n_dropped=len(frame) - n,
-        encoder=FormulaEncoder(spec, scope, levels, typical, variables),
+        encoder=FormulaEncoder(spec, scope, levels, typical, variables, columns),
         notes=notes,
         mask=rows,
         extras=keep_extras(vectors, rows),

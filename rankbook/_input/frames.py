@@ -35,6 +35,13 @@ class Encoder(Protocol):
     def variables(self) -> dict[str, list[str]]:
         """The variables that each term is made from."""
 
+    @property
+    def only_covariates(self) -> bool:
+        """Whether the model is a formula with no factor in it."""
+
+    def sum_coded(self) -> tuple[Array, list[str], dict[str, list[str]]] | None:
+        """The fitted columns, names and terms in sum coding; None if the coding is immaterial."""
+
     def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
         """The slope columns of the new rows, and their pandas index if they have one."""
 

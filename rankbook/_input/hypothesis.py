@@ -1,5 +1,6 @@
 """Linear hypotheses R β = r, and the reduced model that each implies."""
 
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,13 +16,15 @@ from rankbook._types import Array, Hypothesis
 class Null(NamedTuple):
     """Independent rows of R β = r over the intercept and the kept slopes.
 
-    The rows are solved for the parameters `pivots`: ``R[:, pivots]`` is the identity.
+    The rows are solved for the parameters `pivots`: ``R[:, pivots]`` is the identity. `note`
+    says what is tested, where that is easily mistaken.
     """
 
     R: Array
     r: Array
     pivots: list[int]
     text: str
+    note: str = ""
 
     @property
     def q(self) -> int:
@@ -50,8 +53,36 @@ def parse_hypothesis(design: Design, hypothesis: Hypothesis) -> Null:
             f"The hypothesis involves {listed(involved)}, left out of the model as collinear. "
             "State it in the other columns, or remove the columns it is collinear with."
         )
-    solved, pivots = _solve_rows(rows[:, [*design.kept, -1]], design.spread)
-    return Null(solved[:, :-1], solved[:, -1], pivots, text)
+    null = _null(design, rows[:, [*design.kept, -1]], text)
+    return null._replace(note=_interaction_note(design, rows))
+
+
+def reduction(full: Sample, reduced: Sample) -> Null:
+    """The hypothesis that takes a model to a smaller one, however either is coded."""
+    if full.n != reduced.n or not np.allclose(full.yc, reduced.yc, rtol=1e-9, atol=0):
+        raise ValueError(
+            f"The two fits must have the same response on the same rows, but they have "
+            f"{full.n} values of {full.response!r} and {reduced.n} of {reduced.response!r} that "
+            "differ. If missing values part them, name the terms to drop instead."
+        )
+    design, smaller = full.design, reduced.design
+    inside = design.Q.T @ smaller.Q
+    if smaller.p >= design.p or np.abs(smaller.Q - design.Q @ inside).max(initial=0) > 1e-7:
+        raise ValueError(
+            "The reduced fit must be a special case of the full one, with fewer slopes: "
+            "call full.drop_test(reduced)."
+        )
+    outside = np.linalg.svd(inside)[0][:, smaller.p :]
+    text = f"the reduced model holds ({' + '.join(smaller.terms) or 'the intercept alone'})"
+    return _null(design, np.pad(outside.T @ design.R, [(0, 0), (1, 1)]), text)
+
+
+def carry_over(null: Null, design: Design, other: Design) -> Null:
+    """A hypothesis about the slopes of `design`, in those of another coding of the same model."""
+    if other is design:
+        return null
+    R = null.R[:, 1:] @ design.R_inverse @ (design.Q.T @ other.Xc)
+    return _null(other, np.column_stack([np.zeros(null.q), R, null.r]), null.text)
 
 
 def find_term(design: Design, name: str) -> str | None:
@@ -80,6 +111,32 @@ def restrict(sample: Sample, hypothesis: Null) -> Restricted:
     y = sample.y - X2 @ hypothesis.r
     noise = 4 * np.finfo(float).eps * (np.abs(X2) @ np.abs(hypothesis.r))
     return Restricted(Sample(design.with_columns(X1), y, sample.response, noise), X2)
+
+
+def _null(design: Design, rows: Array, text: str) -> Null:
+    solved, pivots = _solve_rows(rows, design.spread)
+    return Null(solved[:, :-1], solved[:, -1], pivots, text)
+
+
+def _interaction_note(design: Design, rows: Array) -> str:
+    """A term that is tested without its interaction is tested where the other term is 0."""
+    used = {name for name, column in zip(design.names, rows.T, strict=False) if column.any()}
+    tested = [term for term, names in design.terms.items() if used.intersection(names)]
+    for term, larger in product(tested, design.terms):
+        own, parts = term.split(":"), larger.split(":")
+        if larger in tested or not set(own) < set(parts):
+            continue
+        other = ":".join(part for part in parts if part not in own)
+        names = design.terms.get(other, [])
+        if names and names[0].startswith(f"{other}[T."):
+            what = "effect" if "[" in design.terms[term][0] else "slope"
+            return (
+                f"The model has {larger}, so this tests the {what} of {term} at the reference "
+                f"level of {other}. rankbook.anova tests its average over the levels."
+            )
+        if names == [other]:
+            return f"The model has {larger}, so this tests {term} where {other} is 0."
+    return ""
 
 
 def _is_testable(design: Design, rows: Array, involved: list[str]) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from rankbook._messages import listed
+from rankbook._messages import listed, warn
 from rankbook._solvers.variables import as_classic
 
 DISTRIBUTIONS = {
@@ -42,6 +42,16 @@ def probability(value: Any, name: str) -> float:
     if not (_is_number(value) and 0 < value < 1):
         raise ValueError(f"{name} must be a number strictly between 0 and 1, not {value!r}.")
     return float(value)
+
+
+def error_rate(alpha: Any) -> float:
+    """Return the `alpha` of an interval, with a warning if it looks like a confidence level."""
+    if probability(alpha, "alpha") > 0.5:
+        warn(
+            f"alpha={alpha:g} gives a {100 * (1 - alpha):g}% interval. "
+            f"For a {100 * alpha:g}% interval, pass alpha={1 - alpha:g}."
+        )
+    return float(alpha)
 
 
 def positive(value: Any, name: str) -> float:

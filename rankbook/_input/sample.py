@@ -92,7 +92,11 @@ def read_sample(
     sum_coding: bool = False,
     extras: Extras = NO_EXTRAS,
 ) -> Sample:
-    """Read ``(y, X)`` or ``(formula, data)``. `sum_coding` overrides a formula's contrasts."""
+    """Read ``(y, X)`` or ``(formula, data)``.
+
+    `sum_coding` overrides a formula's contrasts. The user never sees those columns, so it is then
+    for the caller to report the collinear ones.
+    """
     if isinstance(y, str):
         from rankbook._input.formula import read_formula  # formulaic loads on first use
 
@@ -113,9 +117,17 @@ def read_sample(
             f"There are too few rows for the model: {design.n} in {table.response!r}, where an "
             f"intercept and {k} slopes need at least {k + 2}. Use more rows or fewer columns of X."
         )
-    if design.p < len(table.names):
+    if design.aliased and not sum_coding:
         warn(
             f"Collinear columns, each a combination of the intercept and the columns before it: "
             f"{listed(design.aliased)}. They are left out, and their coefficients are NaN."
         )
     return Sample(design, table.y, table.response, extras=table.extras)
+
+
+def sum_coded(design: Design) -> Design:
+    """The same model, with the factors of its formula coded by contrasts that sum to zero."""
+    recoded = design.encoder.sum_coded()
+    if recoded is None:
+        return design
+    return make_design(*recoded, design.index, design.mask, design.encoder, design.notes)

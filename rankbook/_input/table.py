@@ -46,6 +46,13 @@ class ColumnEncoder:
     def variables(self) -> dict[str, list[str]]:
         return {name: [name] for k, name in enumerate(self.given) if k != self.constant}
 
+    @property
+    def only_covariates(self) -> bool:
+        return False
+
+    def sum_coded(self) -> None:
+        return None
+
     def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
         used = list(self.variables)
         if isinstance(new, pd.Series) and self.named and set(used) <= set(map(str, new.index)):

@@ -11,7 +11,7 @@ from rankbook._core.rank_bounds import monotone, rank_bounds
 from rankbook._core.solution import Solution
 from rankbook._input.basis import triangle_of
 from rankbook._input.hypothesis import parse_hypothesis
-from rankbook._input.options import choose, positive, probability
+from rankbook._input.options import choose, error_rate, positive
 from rankbook._messages import listed
 from rankbook._results.summary import Summary
 from rankbook._results.test import TestResult, f_test, format_pvalue
@@ -114,7 +114,7 @@ class Fit(Stored):
         alternative : {"two-sided", "less", "greater"}
             As in `scipy.stats`: ``"less"`` gives an upper bound, ``"greater"`` a lower one.
         """
-        alpha = probability(alpha, "alpha")
+        alpha = error_rate(alpha)
         choose(method, ("wald", "rank"), "method")
         choose(alternative, ("two-sided", "less", "greater"), "alternative")
         if df is not None and df != np.inf:
@@ -152,7 +152,7 @@ class Fit(Stored):
             distance = np.linalg.solve(triangle_of(root.T).T, null.R @ self._solution.coef - null.r)
             statistic = float(distance @ distance) / null.q
         factor, df = self._solution.covariance.f_law(self._solution.whiten(null.R))
-        return f_test("Wald test", null.text, factor * statistic, null.q, df)
+        return f_test("Wald test", null.text, factor * statistic, null.q, df, null.note)
 
     def predict(self, new: Data = None, *, alpha: float | None = None) -> Labelled:
         """The fitted line at new rows, by default at the fitted ones.
@@ -172,7 +172,7 @@ class Fit(Stored):
             return line if index is None else pd.Series(line, index)
         rows = np.column_stack([np.ones(len(rows)), rows])
         se, df = np.linalg.norm(self._solution.root(rows), axis=1), self._solution.degrees(rows)
-        margin = -special.stdtrit(df, probability(alpha, "alpha") / 2) * se
+        margin = -special.stdtrit(df, error_rate(alpha) / 2) * se
         ends = dict(zip(_ENDS, (line - margin, line + margin), strict=True))
         return pd.DataFrame({"fit": line, "se": se, **ends}, index)
 

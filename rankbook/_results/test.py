@@ -1,6 +1,7 @@
 """The result of a test."""
 
 from dataclasses import dataclass
+from textwrap import fill
 
 import pandas as pd
 from scipy import special
@@ -24,6 +25,8 @@ class TestResult(Stored):
     pvalue : float
     df_denom : float or None
         The denominator degrees of freedom, if the statistic is referred to an F distribution.
+    note : str
+        What the hypothesis means in this model, where that is easily mistaken.
     """
 
     __test__ = False  # pytest would collect the class for its name
@@ -34,6 +37,7 @@ class TestResult(Stored):
     df: int
     pvalue: float
     df_denom: float | None = None
+    note: str = ""
 
     def to_frame(self) -> pd.DataFrame:
         """The result as a DataFrame of one row."""
@@ -47,13 +51,14 @@ class TestResult(Stored):
         pvalue = format_pvalue(self.pvalue, "= ")
         return (
             f"{self.name}\nNull hypothesis: {self.null}\n"
-            f"{symbol} = {self.statistic:.4g} on {df} df, p-value {pvalue}"
-        )
+            f"{symbol} = {self.statistic:.4g} on {df} df, p-value {pvalue}\n{fill(self.note, 80)}"
+        ).rstrip()
 
 
-def f_test(name: str, null: str, statistic: float, q: int, df: float) -> TestResult:
+def f_test(name: str, null: str, statistic: float, q: int, df: float, note: str = "") -> TestResult:
     """Refer a statistic to the F distribution."""
-    return TestResult(name, null, float(statistic), q, float(special.fdtrc(q, df, statistic)), df)
+    pvalue = float(special.fdtrc(q, df, statistic))
+    return TestResult(name, null, float(statistic), q, pvalue, df, note)
 
 
 def format_pvalue(pvalue: float, equals: str = "") -> str:

@@ -63,3 +63,47 @@ def test_a_collinear_column_cannot_be_tested(tobacco):
     with pytest.raises(ValueError, match="'twice', left out"):
         fit.drop_test("twice")
     assert fit.drop_test(["nitrogen", "twice"]).df == 1
+
+
+@pytest.mark.parametrize(
+    ("terms", "hypothesis"),
+    [
+        ("nitrogen", ["chlorine", "potassium"]),
+        ("1", ["nitrogen", "chlorine", "potassium"]),
+        ("I(1e6 * (nitrogen + chlorine)) + center(potassium)", "nitrogen = chlorine"),
+    ],
+)
+def test_a_reduced_fit_is_a_hypothesis(tobacco, terms, hypothesis):
+    full = rb.fit("log_burn ~ nitrogen + chlorine + potassium", tobacco)
+    test, named = full.drop_test(rb.fit(f"log_burn ~ {terms}", tobacco)), full.drop_test(hypothesis)
+    assert (test.statistic, test.df) == (pytest.approx(named.statistic), named.df)
+
+
+def test_a_fit_that_is_no_reduction_is_refused(tobacco):
+    full = rb.fit("log_burn ~ nitrogen + chlorine", tobacco)
+    for other, message in [
+        (full, "special case"),
+        (rb.fit("log_burn ~ potassium", tobacco), "special case"),
+        (rb.fit("burntime ~ nitrogen", tobacco), "same response"),
+        (rb.fit("log_burn ~ nitrogen", tobacco[1:]), "same rows"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            full.drop_test(other)
+
+
+def test_a_term_under_an_interaction_says_where_it_is_tested(poisons):
+    data = poisons.assign(x=np.random.default_rng(0).normal(size=48))
+    fit = rb.fit("time ~ x * treat", data)
+    for test in (fit.drop_test("x"), fit.wald_test("x")):
+        assert "slope of x at the reference level of treat. rankbook.anova" in test.note
+        assert "reference" in repr(test)
+    assert "where x is 0" in fit.drop_test("treat").note
+    assert fit.drop_test(["x", "x:treat"]).note == fit.drop_test("x:treat").note == ""
+    assert rb.fit("time ~ x * C(treat, contr.sum)", data).drop_test("x").note == ""
+
+
+def test_a_level_given_for_alpha_is_noticed(tobacco):
+    fit, centre = rb.fit("log_burn ~ nitrogen", tobacco), rb.hodges_lehmann(tobacco.log_burn)
+    for call in (fit.conf_int, fit.summary, centre.conf_int, lambda a: fit.predict(alpha=a)):
+        with pytest.warns(rb.RankbookWarning, match="gives a 10% interval.*alpha=0.1"):
+            call(0.9)
