@@ -12,6 +12,7 @@ from rankbook._input.design import Design
 from rankbook._input.hypothesis import find_term
 from rankbook._input.options import choose, probability, unknown
 from rankbook._messages import listed, require_memory, warn
+from rankbook._solvers.studentized_range import range_quantile, range_tail
 from rankbook._types import Array
 
 
@@ -33,23 +34,23 @@ def compare_levels(solution: Solution, term: str, method: str, alpha: float) -> 
         warn(f"Empty cells or collinear columns leave {listed(names[~estimable])} undefined: NaN.")
         rows[~estimable] = np.nan
     estimate, se = rows @ solution.coef, np.linalg.norm(solution.root(rows), axis=1)
-    pvalue, critical = _adjust(estimate / se, len(levels), solution.covariance.df, method, alpha)
+    pvalue, critical = _adjust(estimate / se, len(levels), solution.degrees(rows), method, alpha)
     table = {"estimate": estimate, "se": se, "t": estimate / se, "pvalue": pvalue}
     ends = {"lower": estimate - critical * se, "upper": estimate + critical * se}
     return pd.DataFrame(table | ends, index=names.rename(term + held))
 
 
-def _adjust(t: Array, k: int, df: int, method: str, alpha: float) -> tuple[Array, float]:
-    """Adjusted p-values of the t statistics among k levels, and the critical value of t."""
+def _adjust(t: Array, k: int, df: Array, method: str, alpha: float) -> tuple[Array, Array]:
+    """Adjusted p-values of the t statistics among k levels, and the critical value of each."""
     defined = ~np.isnan(t)
     m = 1 if method == "none" else max(1, int(defined.sum()))
     raw = 2 * stats.t.sf(np.abs(t), df)
     pvalue = np.minimum(m * raw, 1)
     if method == "tukey":
-        # The range's tail is a quadrature that bottoms out near 1e-12; it lies between these two.
-        tail = stats.studentized_range.sf(math.sqrt(2) * np.abs(t[defined]), k, df)
-        pvalue[defined] = np.clip(tail, raw[defined], len(t) * raw[defined])
-        return pvalue, stats.studentized_range.isf(alpha, k, df) / math.sqrt(2)
+        critical, finite = np.full(len(t), np.nan), np.isfinite(t) & (df > 0)
+        pvalue[finite] = range_tail(math.sqrt(2) * np.abs(t[finite]), k, df[finite])
+        critical[df > 0] = range_quantile(alpha, k, df[df > 0]) / math.sqrt(2)
+        return pvalue, critical
     if method == "holm":
         order = np.argsort(raw)[: defined.sum()]
         steps = raw[order] * (m - np.arange(len(order)))
