@@ -38,6 +38,19 @@ def rejected(sample: Sample, resid: Array, standardized: Array) -> bool:
     return bool(special.chdtri(sample.p, 0.05) < S @ S)
 
 
+def has_slope(sample: Sample, score: Score, resid: Array, tau: float) -> bool:
+    """Whether the rank statistic points back to a fit from four standard errors on either side.
+
+    If gamma is A / tau, it should there be about four of its own standard deviations from zero.
+    If gamma is 0 it is noise, which crosses zero somewhere and so gives a tau all the same.
+    """
+    a, axes = score.standardized(sample.n), sample.design.Q.T
+    return all(
+        np.mean([q @ average_scores(resid + 4 * tau * q, a) for q in side]) > 1
+        for side in (axes, -axes)
+    )
+
+
 def hidden_ties(sample: Sample, score: Score, resid: Array, tau: float) -> bool:
     """Whether the residuals of the exact fit are heavily tied, given those of a start.
 

@@ -14,9 +14,9 @@ from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit, solution_of
 from rankbook._results.summary import Summary, with_details
 from rankbook._types import Array, Data, Response, Slopes
-from rankbook.crossinfo._checks import exact_slopes
+from rankbook.crossinfo._checks import exact_slopes, has_slope
 from rankbook.crossinfo._regression import RESOLUTION, line_search
-from rankbook.crossinfo._result import NEAR_ZERO, TIED
+from rankbook.crossinfo._result import NEAR_ZERO, NO_SLOPE, TIED
 from rankbook.scores import Score, as_score
 
 _METHOD = "cross-information"
@@ -92,7 +92,8 @@ def one_step_fit(
         very poor start or heavy ties, the step is still taken to the change of sign, and
         the standard errors come from `rankbook.gamma.tau`. The summary and ``tau_method``
         say so. So does a warning, unless least squares has merely landed near the
-        R-estimate, as it often does in small samples.
+        R-estimate, as it often does in small samples. There is a warning too if a score that
+        is not monotone shows no sign of a positive gamma.
 
     Examples
     --------
@@ -122,6 +123,8 @@ def one_step_fit(
             notes = [text]
         else:
             caution = f"{text} {caution}".strip()
+    if tau > 0 and not phi.nondecreasing and not has_slope(sample, phi, resid, tau):
+        caution = f"{caution} {NO_SLOPE}.".strip()
     notes += warn_of_scales(sample, resid, caution, math.isnan(level_scale))
     covariance = one_law(sample.n, sample.p, tau, level_scale)
     solution = Solution("One-step rank fit", sample, slopes, level, covariance, tuple(notes))

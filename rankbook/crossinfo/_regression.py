@@ -131,7 +131,7 @@ def line_search(
         return direction, h, step, TIED
     if rejected(sample, e - step * d, a / A):
         return direction, h, step, POOR_START
-    usual = robust_deviation(e) / A
+    usual = robust_deviation(e - step * d) / A  # a poor start would inflate that of e
     return direction, h, step, path_failure(h, step, size, usual)
 
 

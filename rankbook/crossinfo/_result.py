@@ -20,6 +20,11 @@ POOR_START = (
     "level. Use a better start, such as 'least-absolute-deviations', or rankbook.fit"
 )
 TIED = "The residuals are too heavily tied for the rank statistic to have a slope"
+NO_SLOPE = (
+    "The rank statistic hardly responds to the slopes, so neither they nor their standard errors "
+    "can be trusted. This score is not monotone, and its gamma may be 0 for these errors, or the "
+    "sample too small for it. Use a monotone score"
+)
 NO_CHANGE = "The scalar product never changes sign along the search path"
 LEFT_SPACE = "The search leaves the parameter space before the sign changes"
 

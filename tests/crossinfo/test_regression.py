@@ -194,3 +194,25 @@ def test_the_path_as_a_frame():
     path = found.to_frame()
     assert path.iloc[0].tolist() == [0, 1] and len(path) == 128
     assert ((path["product"] < 0) == (path["length"] > found.step)).all()
+
+
+def test_a_poor_start_does_not_set_the_scale_on_which_its_step_is_judged():
+    plant = rb.datasets.load("stackloss")
+    plant.loc[0, "stack_loss"] = 420
+    with pytest.warns(rb.RankbookWarning, match="too far"):
+        fit = rb.one_step_fit("stack_loss ~ air_flow", plant)
+    np.testing.assert_allclose(fit.bse, rb.fit("stack_loss ~ air_flow", plant).bse)
+
+
+@pytest.mark.parametrize(
+    ("score", "least", "most"),
+    [(rb.scores.Score(lambda u: (u - 0.5) ** 2), 36, 40), (CAUCHY, 0, 1)],
+    ids=["gamma is 0", "gamma is positive"],
+)
+def test_a_score_that_cannot_see_the_slope_is_reported(score, least, most):
+    warned = 0
+    for seed in range(40):
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            rb.one_step_fit(*sample(seed, p=1, law=stats.logistic), score=score)
+        warned += bool(heard)
+    assert least <= warned <= most
