@@ -1,6 +1,6 @@
 """Regression quantiles and regression rank scores; see chapter 5."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from rankbook._input.call import accepts_formula
 from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import require_memory, warn
-from rankbook._solvers.simplex import Path, solve_path
+from rankbook._solvers.simplex import Path, solve_path, solve_plain_paths
 from rankbook._stored import Stored
 from rankbook._types import Array, Data, Labelled, Response
 from rankbook.scores import Score, as_score
 
-__all__ = ["RankScoreProcess", "regression_rank_scores"]
+__all__ = ["RankScoreProcess", "rank_scores_many", "regression_rank_scores"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +75,26 @@ class RankScoreProcess(Stored):
         involved. The scores are not centred: their mean is :math:`\bar\varphi`.
         """
         return self._sample.design.label_rows(integrated_scores(self._path, as_score(score)))
+
+    def weighted(self, d: ArrayLike) -> Array:
+        r"""Return :math:`d'\hat a(\alpha)` at each of the `breakpoints`; between them it is linear.
+
+        `d` has a weight for each observation, or several columns of them. Unlike `at`, this
+        never forms the table of all the scores.
+        """
+        weights, index = np.asarray(d, dtype=float), self._sample.design.index
+        if weights.ndim not in (1, 2) or len(weights) != self.nobs:
+            raise ValueError(
+                f"d needs a row for each of the {self.nobs} observations used, but its shape is "
+                f"{weights.shape}."
+            )
+        if not np.isfinite(weights).all():
+            raise ValueError("d has missing or infinite values.")
+        labelled = isinstance(d, pd.Series | pd.DataFrame) and index is not None
+        if labelled and not pd.DataFrame(d).index.equals(index):
+            raise ValueError("The index of d is not that of the observations used. Reindex it.")
+        sums = self._path.weighted(weights.reshape(self.nobs, -1))
+        return sums if weights.ndim == 2 else sums[:, 0]
 
     def to_frame(self) -> pd.DataFrame:
         r"""Return the regression quantiles, with a column for each coefficient.
@@ -149,7 +169,52 @@ def regression_rank_scores(
     >>> process.scores("sign").round(3)
     array([-0.25,  0.5 , -0.5 ,  0.5 , -0.25])
     """
-    sample = read_sample(y, X, missing=missing)
+    return _process(read_sample(y, X, missing=missing))
+
+
+def rank_scores_many(Y: ArrayLike, X: Data = None) -> list[RankScoreProcess]:
+    """Compute `regression_rank_scores` for each column of `Y`, on one design.
+
+    For a simulation with small samples and no ties, this is several times as fast as a loop.
+
+    Parameters
+    ----------
+    Y : array_like of shape (n, m)
+        The responses. Neither they nor `X` may have missing values.
+    X : array_like or DataFrame, optional
+        The regressors. An intercept is always fitted.
+
+    Returns
+    -------
+    list of RankScoreProcess
+
+    Examples
+    --------
+    >>> import rankbook as rb
+    >>> Y = [[1.0, 3.1], [4.2, 0.4], [2.1, 1.5], [7.7, 9.2], [5.3, 6.5]]
+    >>> processes = rb.rankscores.rank_scores_many(Y, [0, 1, 2, 3, 5])
+    >>> processes[0].quantile(0.5).round(2)
+    array([1.  , 0.86])
+    """
+    responses = np.array(Y, dtype=float).T
+    if responses.ndim != 2 or not len(responses):
+        raise ValueError(f"Y must have a column for each response, not shape {responses.T.shape}.")
+    if not (finite := np.isfinite(responses).all(axis=1)).all():
+        raise ValueError(f"Column {finite.argmin()} of Y has missing or infinite values.")
+    first = Y.iloc[:, 0] if isinstance(Y, pd.DataFrame) else responses[0]
+    sample = read_sample(first, X, missing="raise")
+    names = map(str, Y.columns) if isinstance(Y, pd.DataFrame) else ["y"] * len(responses)
+    paths = solve_plain_paths(responses, sample.design.X)
+    samples = (
+        replace(sample, y=y, response=name) for y, name in zip(responses, names, strict=True)
+    )
+    return [
+        _process(one) if path is None else RankScoreProcess(one, path)
+        for one, path in zip(samples, paths, strict=True)
+    ]
+
+
+def _process(sample: Sample) -> RankScoreProcess:
     path = path_of(sample)
     if (path.planes == path.planes[0]).all():
         warn(

@@ -1,15 +1,17 @@
 """The private names whose source the notebooks of release 0.1 print.
 
 Each now leads to the function that does its work. `linearized._estimate.rank_step` and
-`signed_rank_step`, `ranktests._statistic.explained`, `ranktests._aligned.aligned_scores` and
+`signed_rank_step`, `ranktests._aligned.aligned_scores` and
 `crossinfo._regression.line_search` are printed too, and are still where they were.
 """
 
 from rankbook import diagnostics, gamma, intervals, rankscores, regression
 from rankbook._core import drop, minimum, rank_bounds
 from rankbook._core.scale import formulas
+from rankbook.ranktests import _statistic
 
 _OLD_NAMES = [
+    (_statistic, "explained", _statistic.rank_score_statistic),
     (regression, "_minimize", minimum.jaeckel),
     (regression.RankFit, "_drop_test", drop.drop_statistic),
     (rankscores.RankScoreProcess, "_scores", rankscores.integrated_scores),

@@ -19,7 +19,7 @@ from rankbook._types import Data, Hypothesis, Response, Slopes, Vector
 from rankbook.rankscores import integrated_scores, path_of
 from rankbook.ranktests._aligned import aligned_scores
 from rankbook.ranktests._problem import has_errors, pose
-from rankbook.ranktests._statistic import explained
+from rankbook.ranktests._statistic import rank_score_statistic
 from rankbook.scores import Score, as_score
 
 if TYPE_CHECKING:
@@ -86,7 +86,9 @@ def sensitivity_curve(
         for k, shift in enumerate(shifts):
             moved = replace(reduced, y=reduced.y + shift * (np.arange(full.n) == position))
             scores = integrated_scores(path_of(moved), score), aligned_scores(moved, score, initial)
-            curves[:, k] = [explained(problem, b) / score.variance for b in scores]
+            curves[:, k] = [
+                rank_score_statistic(b, problem.directions, score.variance) for b in scores
+            ]
 
     ax = plt.subplots()[1] if ax is None else ax
     start = initial if isinstance(initial, str) else "given slopes"

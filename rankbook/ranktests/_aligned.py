@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,21 +82,21 @@ def aligned_scores(reduced: Sample, score: Score, initial: str | Slopes) -> Arra
     return average_scores(residuals, score.values(reduced.n))
 
 
-def _preliminary(reduced: Sample, score: Score, initial: Any) -> Array:
+def _preliminary(reduced: Sample, score: Score, initial: str | Slopes) -> Array:
     if isinstance(initial, str):
         initial = choose(initial, (*STARTS, "r-estimate"), "initial")
         if initial == "r-estimate":
             return _r_estimate(reduced, score)
-    elif not _named(initial) and np.size(initial) != reduced.p:
+    elif not _named(initial) and (size := np.asarray(initial).size) != reduced.p:
         # One value too many could be an intercept or a tested slope, so we do not guess.
         raise ValueError(
-            f"initial has {np.size(initial)} values, but the hypothesis leaves {reduced.p} slopes "
+            f"initial has {size} values, but the hypothesis leaves {reduced.p} slopes "
             f"free ({listed(reduced.design.names[1:])}). Give those alone, without the intercept."
         )
     return initial_slopes(reduced, initial)
 
 
-def _named(values: Any) -> bool:
+def _named(values: Slopes) -> bool:
     return isinstance(values, Mapping | pd.Series) and all(
         isinstance(key, str) for key in dict(values)
     )

@@ -14,9 +14,9 @@ from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import listed, warn
 from rankbook._types import Array, Data, Response
 from rankbook.rankscores import integrated_scores, path_of
+from rankbook.ranktests._cautions import LARGEST_SIZE, excess, implied_size, variance_ratio
 from rankbook.ranktests._problem import Problem, adjust, has_errors, pose
 from rankbook.ranktests._search import last_above
-from rankbook.ranktests._statistic import HIGHEST_RATIO, variance_ratio
 from rankbook.scores import Score, as_score
 
 
@@ -55,7 +55,7 @@ def rank_score_interval(
         One minus the confidence level.
     df : float, optional
         Take the critical value from Student's t with these degrees of freedom, in place of
-        the normal.
+        the normal, which ``numpy.inf`` also gives.
     missing : {"drop", "raise"}
         What to do with incomplete rows.
 
@@ -68,8 +68,10 @@ def rank_score_interval(
     Warns
     -----
     RankbookWarning
-        If there are so many other columns, as with small blocks, that the scores have over 4/3
-        of their limiting variance. The warning gives the `alpha` that corrects for it.
+        If there are so many other columns, as with small blocks, that the scores' variance
+        implies a coverage under 92% for the 95% interval. The warning gives the `alpha` that
+        corrects for it. Also if many observations tie at an end, as those of a rounded response
+        do at zero, and the test rejects that end itself.
 
     Examples
     --------
@@ -81,7 +83,7 @@ def rank_score_interval(
     (0.14, 0.291)
     """
     score, tail = as_score(score), probability(alpha, "alpha") / 2
-    law = stats.norm() if df is None else stats.t(positive(df, "df"))
+    law = stats.norm() if df is None or df == np.inf else stats.t(positive(df, "df"))
     if not score.nondecreasing:
         raise ValueError(
             f"The {score.name} score is not nondecreasing, so the values that its test accepts "
@@ -92,12 +94,11 @@ def rank_score_interval(
         return np.nan, np.nan
     critical = float(law.isf(tail))
     ratio = variance_ratio(problem, _scores_at(problem, score, _slope(problem)), score)
-    if ratio > HIGHEST_RATIO:
+    if implied_size(ratio, 1) > LARGEST_SIZE:
         warn(
-            f"The scores have {ratio:.2f} times their limiting variance, because the reduced model "
-            f"has {problem.reduced.p + 1} parameters for {problem.reduced.n} observations, so the "
-            f"interval is too short. alpha={2 * law.sf(critical * np.sqrt(ratio)):.2g} gives about "
-            f"the coverage that alpha={2 * tail:g} should."
+            f"{excess(problem, ratio)}, so the interval is too short. "
+            f"alpha={2 * law.sf(critical * np.sqrt(ratio)):.2g} gives about the coverage that "
+            f"alpha={2 * tail:g} should."
         )
     return _ends(problem, score, critical)
 
@@ -156,6 +157,23 @@ def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float
             resolution=resolution,
         )
 
+    def check(end: float, inward: int) -> None:
+        """Warn if the test rejects an end at which many observations tie.
+
+        Every end is a jump, at which the verdict may go either way. But an ordinary jump is
+        small: one observation joins the p + 1 on a plane, and only their scores change.
+        """
+        b = _scores_at(problem, score, end)
+        if abs(d @ b) > 1.001 * level:
+            inside = _scores_at(problem, score, end + inward * 8 * resolution)
+            if np.sum(np.abs(b - inside) > 1e-9 * np.abs(b).max()) > reduced.p + 2:
+                z = critical * (d @ b) / level
+                warn(
+                    f"The test rejects the end {end:.6g} itself (z = {z:.3f}), though not the "
+                    "values just inside it: many observations tie there, as with a rounded "
+                    "response. Read that end as excluded, and the coverage as doubtful."
+                )
+
     # Whether the interval holds 0, or has any length, must not be left to rounding error.
     lower, upper = (0.0 if abs(t) <= 4 * resolution else t for t in (lower_end(1), -lower_end(-1)))
     if upper - lower <= 4 * resolution:
@@ -163,5 +181,8 @@ def _ends(problem: Problem, score: Score, critical: float) -> tuple[float, float
             "The interval is a single point: so many residuals tie there that the test rejects "
             "every other value. If the response was rounded, this overstates the precision."
         )
-        lower = upper = (lower + upper) / 2
+        return (lower + upper) / 2, (lower + upper) / 2
+    for end, inward in [(lower, 1), (upper, -1)]:
+        if np.isfinite(end):
+            check(end, inward)
     return lower, upper

@@ -64,7 +64,8 @@ def rank_score_test(
     Warns
     -----
     RankbookWarning
-        If ``variance="limit"`` and the sample variance is not within 3/4 to 4/3 of the limit.
+        If ``variance="limit"`` and the scores' sample variance implies that a test at the 5%
+        level has a size below 2.4% or above 8%. The more columns are tested, the less it takes.
 
     Notes
     -----

@@ -10,14 +10,11 @@ from scipy import special
 from rankbook._messages import warn
 from rankbook._results.test import TestResult
 from rankbook._types import Array, Labelled
+from rankbook.ranktests._cautions import check_size, variance_ratio
 from rankbook.ranktests._problem import Problem
 from rankbook.scores import Score
 
 VARIANCES = ("limit", "sample")
-
-# Beyond these ratios of the scores' variance to its limit, a 5% test on one degree of freedom
-# has a size below 2.4% or above 9%.
-LOWEST_RATIO, HIGHEST_RATIO = 0.75, 4 / 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +41,7 @@ def chi_squared_test(
 ) -> RankTestResult:
     """Refer the part of the scores that lies along the tested directions to chi-squared."""
     q = problem.hypothesis.q
-    statistic = explained(problem, b) / _null_variance(problem, b, score, variance)
+    statistic = rank_score_statistic(b, problem.directions, _variance(problem, b, score, variance))
     return RankTestResult(
         name=f"{name} ({score.name} scores)",
         null=problem.hypothesis.text,
@@ -55,19 +52,29 @@ def chi_squared_test(
     )
 
 
-def explained(problem: Problem, b: Array) -> float:
-    """Return S'Q⁻¹S: the sum of squares of the scores that the tested columns explain."""
-    return float(np.sum((problem.directions.T @ b) ** 2))
+def rank_score_statistic(b: Array, tested: Array, variance: float) -> float:
+    r"""Return :math:`T_n = S_n' Q_n^{-1} S_n / A^2(\varphi)`, the formula of chapter 6.
+
+    Parameters
+    ----------
+    b : ndarray of shape (n,)
+        The scores in the reduced model.
+    tested : ndarray of shape (n, q)
+        The least-squares residuals of the tested columns on that model, :math:`\tilde X_2`.
+    variance : float
+        The variance of the score function, :math:`A^2(\varphi)`.
+
+    See Also
+    --------
+    rank_score_test : Finds all three from data, which it checks.
+    """
+    n = len(b)
+    S = tested.T @ b / np.sqrt(n)
+    Q = tested.T @ tested / n
+    return float(S @ np.linalg.solve(Q, S) / variance)
 
 
-def variance_ratio(problem: Problem, b: Array, score: Score) -> float:
-    """Return the residual mean square of the scores in the reduced model, over its limit A²."""
-    reduced, centred = problem.reduced.design, b - b.mean()
-    residuals = centred - reduced.Q @ (reduced.Q.T @ centred)
-    return float(residuals @ residuals / (reduced.n - reduced.p - 1) / score.variance)
-
-
-def _null_variance(problem: Problem, b: Array, score: Score, variance: str) -> float:
+def _variance(problem: Problem, b: Array, score: Score, variance: str) -> float:
     ratio = variance_ratio(problem, b, score)
     if ratio < 1e-20:
         warn(
@@ -77,20 +84,5 @@ def _null_variance(problem: Problem, b: Array, score: Score, variance: str) -> f
         return np.nan
     if variance == "sample":
         return ratio * score.variance
-    if ratio < LOWEST_RATIO <= np.var(b, ddof=1) / score.variance:
-        warn(
-            "The ranks still follow the untested columns, so the preliminary estimate is poor, "
-            "perhaps because of an outlier. Use initial='r-estimate', or rank_score_test."
-        )
-    elif ratio < LOWEST_RATIO:
-        warn(
-            f"The scores have only {ratio:.2f} times their limiting variance, because of ties or "
-            "too few observations, so the p-value is too large. variance='sample' corrects for it."
-        )
-    elif ratio > HIGHEST_RATIO:
-        warn(
-            f"The scores have {ratio:.2f} times their limiting variance, because the reduced model "
-            f"has {problem.reduced.p + 1} parameters for {problem.reduced.n} observations, so the "
-            "p-value is too small. variance='sample' corrects for it."
-        )
+    check_size(problem, b, score, ratio)
     return score.variance

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -28,6 +30,7 @@ def test_matches_quantreg(r_values, name, column, u, df, expected):
 
 @pytest.mark.parametrize("score", ["wilcoxon", "normal", "sign", "logrank"])
 @pytest.mark.parametrize("tied", [False, True])
+@pytest.mark.filterwarnings("ignore:The test rejects the end")
 def test_the_test_changes_its_verdict_at_each_end(sample, score, tied):
     y, X = map(np.round, sample) if tied else sample
     lower, upper = rank_score_interval(y, X, "x2", score=score, alpha=0.1)
@@ -115,3 +118,36 @@ def test_pairs_warn_that_the_interval_is_too_short():
         ends = rank_score_interval(y, X, "x1", alpha=0.016)
     # The sign test's interval for 20 pairs, whose coverage is 0.959.
     assert ends == pytest.approx(np.sort(y[1::2] - y[::2])[[5, -6]])
+
+
+@pytest.mark.parametrize("df", [1, 3, 26, np.inf])
+def test_df_sets_the_critical_value(sample, df):
+    alpha = 2 * stats.norm.sf(stats.t.isf(0.1, df))
+    expected = rank_score_interval(*sample, "x1", alpha=alpha)
+    assert rank_score_interval(*sample, "x1", alpha=0.2, df=df) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_rounded_response_warns_exactly_when_the_end_at_zero_is_rejected(sign):
+    rng, verdicts = np.random.default_rng(5), set()
+    for _ in range(8):
+        X = rng.normal(size=(100, 2))
+        y = np.round(sign * 0.25 * X[:, 0] + rng.normal(size=100))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            lower, upper = rank_score_interval(y, X, "x1")
+        if lower < upper and lower * upper == 0:
+            rejected = rb.rank_score_test(y, X, "x1").pvalue < 0.05
+            assert any("rejects the end 0 itself" in str(w.message) for w in caught) == rejected
+            verdicts.add(rejected)
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("score", ["wilcoxon", "sign"])
+def test_the_ordinary_jumps_of_a_continuous_response_pass_in_silence(score):
+    rng = np.random.default_rng(7)
+    for _ in range(10):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            rank_score_interval(rng.normal(size=25), rng.normal(size=(25, 3)), "x1", score=score)
+        assert caught == []

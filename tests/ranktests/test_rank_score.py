@@ -112,3 +112,22 @@ def test_size(tied):
 def test_an_unknown_variance_is_refused(sample):
     with pytest.raises(ValueError, match="sample"):
         rb.rank_score_test(*sample, "x3", variance="sampel")
+
+
+def test_the_warning_gives_the_size_for_thirty_blocks_of_four():
+    block, treatment = np.indices((30, 4)).reshape(2, -1)
+    data = pd.DataFrame(
+        {"y": np.random.default_rng(5).normal(size=120), "b": block, "t": treatment}
+    )
+    size = stats.chi2.sf(stats.chi2.isf(0.05, 3) / 1.25, 3)  # T is 5/4 of Friedman's statistic
+    with pytest.warns(rb.RankbookWarning, match=f"too small.* {size:.1%}"):
+        rb.rank_score_test("y ~ C(b) + C(t)", data, "C(t)")
+
+
+def test_the_same_excess_of_variance_matters_more_with_more_columns():
+    rng, tested = np.random.default_rng(6), [f"x{j}" for j in range(1, 21)]
+    blocks = np.repeat(np.eye(20)[:, 1:], 8, axis=0)
+    y, X = rng.normal(size=160), np.hstack([rng.normal(size=(160, 20)), blocks])
+    rb.rank_score_test(y, X[:, 19:], "x1")  # a warning would fail the test
+    with pytest.warns(rb.RankbookWarning, match=r"1\.1[23] times .* 11\.1%"):
+        rb.rank_score_test(y, X, tested)

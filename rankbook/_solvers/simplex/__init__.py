@@ -7,12 +7,13 @@ For every alpha in [0, 1] at once, with ``Z = (1, X)``::
 Where many `a` attain the maximum, the one of least sum of squares is taken.
 """
 
+from ._many import solve_plain_paths
 from ._path import Path
 from ._problem import Floats, Problem
 from ._stride import stride
 from ._walk import Walk
 
-__all__ = ["Path", "solve_path"]
+__all__ = ["Path", "solve_path", "solve_plain_paths"]
 
 LONGEST = 384  # pivots in a stride, after which its tableau is rebuilt
 
