@@ -9,7 +9,7 @@ from scipy import stats
 
 from rankbook._core.starts import least_squares
 from rankbook._input.call import accepts_formula
-from rankbook._input.options import positive, probability
+from rankbook._input.options import error_rate, positive
 from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import listed, warn
 from rankbook._types import Array, Data, Response
@@ -82,7 +82,7 @@ def rank_score_interval(
     >>> round(lower, 3), round(upper, 3)
     (0.14, 0.291)
     """
-    score, tail = as_score(score), probability(alpha, "alpha") / 2
+    score, tail = as_score(score), error_rate(alpha) / 2
     law = stats.norm() if df is None or df == np.inf else stats.t(positive(df, "df"))
     if not score.nondecreasing:
         raise ValueError(
