@@ -13,6 +13,9 @@ from rankbook._core.solution import Solution
 from rankbook._core.spread import Spread
 from rankbook._input.design import Design
 from rankbook._input.sample import Sample
+from rankbook._solvers.integration._piecewise import Piecewise
+from rankbook._solvers.integration._tails import Tabulated, Tail
+from rankbook._solvers.integration._variables import Classic
 from rankbook._stored import UPGRADES, State
 from rankbook.crossinfo import OneStepFit
 from rankbook.linearized._result import LinearizedFit, Step
@@ -64,6 +67,10 @@ def _linearized_fit(old: State) -> State:
 
 
 moved("rankbook._scale", "Spread", Spread)
+moved("rankbook._solvers.piecewise", "Piecewise", Piecewise)
+moved("rankbook._solvers.tails", "Tabulated", Tabulated)
+moved("rankbook._solvers.tails", "_Tail", Tail)
+moved("rankbook._solvers.variables", "_Classic", Classic)
 upgrade(RankFit, _rank_fit)
 upgrade(OneStepFit, _one_step_fit)
 upgrade(LinearizedFit, _linearized_fit)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbook._input.options import choose, positive, probability
-from rankbook._solvers.laws import Law
+from rankbook._solvers.integration import Law
 from rankbook._types import Array
 from rankbook.scores._numerical import reported
 

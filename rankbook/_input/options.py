@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from rankbook._messages import listed, warn
-from rankbook._solvers.variables import as_classic
+from rankbook._solvers.integration import as_classic
 
 DISTRIBUTIONS = {
     "normal": stats.norm(),

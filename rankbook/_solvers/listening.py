@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 
 class Heard(NamedTuple):
@@ -48,7 +48,7 @@ class _Tap:
 
     def __init__(self) -> None:
         self.users, self.show = 0, warnings.showwarning
-        self.filters: Any = warnings.filters
+        self.filters = cast(list[Any], warnings.filters)
         self.filters.insert(0, _FILTER)
         # Changes no filter, but makes Python forget which warnings it has shown already.
         warnings.simplefilter("always", _AnyWarning, append=True)

@@ -1,18 +1,19 @@
 """The interface that every score has."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rankbook._input.options import count
-from rankbook._solvers.laws import MAX_DEPTH
-from rankbook._types import Array
+from rankbook._solvers.integration import MAX_DEPTH, Tails
+from rankbook._stored import Stored
+from rankbook._types import Array, Function
 from rankbook.scores._numerical import REACH, NumericalScore
 
 
-def _on_unit_interval(function: Callable[[Array], Array], u: ArrayLike) -> Any:
+def _on_unit_interval(function: Callable[[Array], Array], u: ArrayLike) -> float | Array:
     points = np.asarray(u, dtype=float)
     if points.size and not (points.min() >= 0 and points.max() <= 1):
         bad = points[~((points >= 0) & (points <= 1))].flat[0]
@@ -22,7 +23,7 @@ def _on_unit_interval(function: Callable[[Array], Array], u: ArrayLike) -> Any:
     return result.reshape(points.shape) if points.ndim else float(result[0])
 
 
-class Score:
+class Score(Stored):
     r"""A score function :math:`\varphi` on (0, 1); see chapter 1.
 
     Among :math:`n` observations, the one of rank :math:`i` gets the score
@@ -74,7 +75,7 @@ class Score:
     _latest: Array | None = None
 
     def __init__(
-        self, phi: Callable[[Any], Any], *, name: str | None = None, jumps: Sequence[float] = ()
+        self, phi: Function, *, name: str | None = None, jumps: Sequence[float] = ()
     ) -> None:
         self._numerical = numerical = NumericalScore(phi, jumps)
         own_name = getattr(phi, "__name__", "<lambda>").replace("<lambda>", "custom")
@@ -96,15 +97,32 @@ class Score:
     def _integral(self, u: Array) -> Array:
         return self._numerical.integral(u)
 
-    def __call__(self, u: ArrayLike) -> Any:
+    @property
+    def tails(self) -> Tails:
+        r"""The functions :math:`\varphi(u)` and :math:`\varphi(1 - v)`, for quadrature."""
+        return Tails(self._phi, self._upper, self._reach)
+
+    @overload
+    def __call__(self, u: float) -> float: ...
+    @overload
+    def __call__(self, u: Array | Sequence[float]) -> Array: ...
+    def __call__(self, u: ArrayLike) -> float | Array:
         r"""Return :math:`\varphi(u)`: a float for a number, an array for an array."""
         return _on_unit_interval(self._phi, u)
 
-    def derivative(self, u: ArrayLike) -> Any:
+    @overload
+    def derivative(self, u: float) -> float: ...
+    @overload
+    def derivative(self, u: Array | Sequence[float]) -> Array: ...
+    def derivative(self, u: ArrayLike) -> float | Array:
         r"""Return :math:`\varphi'(u)`, the slope between jumps; the jumps add nothing to it."""
         return _on_unit_interval(self._derivative, u)
 
-    def integral(self, u: ArrayLike) -> Any:
+    @overload
+    def integral(self, u: float) -> float: ...
+    @overload
+    def integral(self, u: Array | Sequence[float]) -> Array: ...
+    def integral(self, u: ArrayLike) -> float | Array:
         r"""Return :math:`\int_0^u \varphi`."""
         return _on_unit_interval(self._integral, u)
 
@@ -142,5 +160,6 @@ class Score:
     def __hash__(self) -> int:
         return id(self) if self._parameters is None else hash((type(self), self._parameters))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_latest"}
+    def __reduce__(self) -> tuple[Any, ...]:
+        *how, (number, state) = super().__reduce__()
+        return *how, (number, {key: value for key, value in state.items() if key != "_latest"})

@@ -1,15 +1,16 @@
 """The efficient score of a distribution."""
 
-from typing import Any
-
 import numpy as np
 from scipy import stats
 
 from rankbook._input.options import as_distribution
-from rankbook._solvers.laws import Law
-from rankbook._solvers.piecewise import RoughFunctionError, approximate
-from rankbook._solvers.quadrature import DivergentIntegralError
-from rankbook._types import Array
+from rankbook._solvers.integration import (
+    DivergentIntegralError,
+    Law,
+    RoughFunctionError,
+    approximate,
+)
+from rankbook._types import Array, Distribution
 from rankbook.scores._base import Score
 from rankbook.scores._numerical import reported
 from rankbook.scores._standard import logrank, normal, sign, wilcoxon
@@ -38,19 +39,19 @@ class Multiple(Score):
         self.name, self._score, self._factor = name, score, factor
         self.mean, self.variance = factor * score.mean, factor**2 * score.variance
         self.jumps, self.nondecreasing = score.jumps, score.nondecreasing
-        self._parameters, self._reach = (score, factor), score._reach
+        self._parameters, self._reach = (score, factor), score.tails.reach
 
     def _phi(self, u: Array) -> Array:
-        return self._factor * self._score._phi(u)
+        return self._factor * self._score.tails.lower(u)
 
     def _upper(self, v: Array) -> Array:
-        return self._factor * self._score._upper(v)
+        return self._factor * self._score.tails.upper(v)
 
     def _derivative(self, u: Array) -> Array:
-        return self._factor * self._score._derivative(u)
+        return self._factor * self._score.derivative(u)
 
     def _integral(self, u: Array) -> Array:
-        return self._factor * self._score._integral(u)
+        return self._factor * self._score.integral(u)
 
 
 def _fisher_information(law: Law) -> float:
@@ -129,7 +130,7 @@ _CLOSED_FORMS = {
 }
 
 
-def fisher_information(F: Any) -> float:
+def fisher_information(F: Distribution | str) -> float:
     """Return the Fisher information for location, without building a numerical score."""
     frozen = as_distribution(F)
     if type(frozen.dist) in _CLOSED_FORMS:
@@ -138,7 +139,7 @@ def fisher_information(F: Any) -> float:
     return _fisher_information(law) / law.scale**2
 
 
-def from_distribution(F: Any) -> Score:
+def from_distribution(F: Distribution | str) -> Score:
     r"""Return the efficient score of a distribution (chapter 1).
 
     .. math:: \varphi_F(u) = -\frac{f'(F^{-1}(u))}{f(F^{-1}(u))}
@@ -167,6 +168,12 @@ def from_distribution(F: Any) -> Score:
     >>> score = scores.from_distribution(stats.t(3))
     >>> round(score.variance, 8), score.nondecreasing
     (0.66666667, False)
+
+    The score of a contaminated normal law turns back where the wide component takes over:
+
+    >>> contaminated = stats.Mixture([stats.Normal(), stats.Normal(sigma=3)], weights=[0.9, 0.1])
+    >>> scores.from_distribution(contaminated)([0.75, 0.95, 0.99]).round(2)
+    array([0.7 , 1.65, 0.55])
     """
     frozen = as_distribution(F)
     if type(frozen.dist) in _CLOSED_FORMS:

@@ -7,10 +7,11 @@ import numpy as np
 
 from rankbook._input.options import probability
 from rankbook._messages import warn
-from rankbook._solvers.piecewise import RoughFunctionError, approximate
-from rankbook._solvers.quadrature import (
+from rankbook._solvers.integration import (
     DivergentIntegralError,
     Integral,
+    RoughFunctionError,
+    approximate,
     integrate,
     stieltjes,
 )

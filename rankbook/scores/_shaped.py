@@ -57,6 +57,11 @@ class Winsorized(Score):
         self.mean = lo - 0.5 + rise
         self.variance = width**3 / 3 + width**2 * (1 - hi) - rise**2
 
+    @property
+    def bends(self) -> tuple[float, float]:
+        """The ends of the interval on which the score rises."""
+        return self._lo, self._hi
+
     def _phi(self, u: Array) -> Array:
         return np.clip(u, self._lo, self._hi) - 0.5
 

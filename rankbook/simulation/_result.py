@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from rankbook._stored import Stored
 from rankbook._types import Array
 
 #: One value for each number that the trial returns.
@@ -13,7 +14,7 @@ Summary: TypeAlias = float | Array | pd.Series
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation:
+class Simulation(Stored):
     """The results of a simulation, with the Monte Carlo standard error of each summary.
 
     Each summary has the shape of one result: a number, an array, or a Series by name.

@@ -4,6 +4,7 @@ import inspect
 import sys
 import time
 from collections.abc import Callable
+from decimal import Decimal
 from functools import lru_cache
 from types import FrameType
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import mpmath
 import sympy as sp
 
-from rankbook._solvers.quadrature import DivergentIntegralError
+from rankbook._solvers.integration import DivergentIntegralError
 
 x = sp.Symbol("x", real=True)
 u = sp.Symbol("u", positive=True)
@@ -30,12 +31,12 @@ def within(seconds: float, compute: Callable[[], Any]) -> Any:
 
     A trace function watches the clock, since unlike a signal it works in any thread and on Windows.
     """
-    deadline, calls = time.thread_time() + seconds, 0
+    deadline, calls = time.process_time() + seconds, 0
 
     def watch(frame: FrameType, event: str, arg: object) -> None:
         nonlocal calls
         calls += 1
-        if calls % 256 or time.thread_time() < deadline:
+        if calls % 256 or time.process_time() < deadline:
             return
         # An exception raised in a generator that is being closed would be ignored.
         ours = frame.f_globals.get("__name__", "").startswith(("sympy", "mpmath"))
@@ -55,19 +56,32 @@ def within(seconds: float, compute: Callable[[], Any]) -> Any:
 
 
 class Numerical(sp.Function):
-    """The base of functions that have no formula, only a numerical implementation ``_imp_``."""
+    """The base of functions that have no formula, only a numerical ``implementation``."""
+
+    implementation: Callable[[Any], Any]
 
     def _eval_evalf(self, prec: int) -> Any:
         if not self.args[0].is_number:
             return None
         with mpmath.workprec(prec + 20):
-            return sp.Float(self._imp_(self.args[0]._to_mpmath(prec + 20)), precision=prec)
+            return sp.Float(self.implementation(to_mpmath(self.args[0])), precision=prec)
 
 
 def numerical_function(implementation: Callable[[Any], Any]) -> Any:
     """Wrap a function of one mpmath number so that it can stand in an expression."""
     name = f"numerical_{id(implementation)}"
-    return type(name, (Numerical,), {"_imp_": staticmethod(implementation)})
+    return type(name, (Numerical,), {"implementation": staticmethod(implementation)})
+
+
+def compiled(variable: Any, formula: Any) -> Callable[[Any], Any]:
+    """Return a formula as a function of one mpmath number."""
+    ours = {type(f).__name__: f.implementation for f in formula.atoms(Numerical)}
+    return sp.lambdify(variable, formula, [ours, "mpmath"])
+
+
+def digits_of(number: Any) -> int:
+    """Return the number of significant digits that a Float carries."""
+    return len(Decimal(str(number)).as_tuple().digits) if number else DIGITS
 
 
 class Term(NamedTuple):
@@ -98,11 +112,11 @@ def to_mpmath(number: Any) -> Any:
 
 def quadrature(term: Term, digits: int) -> Any:
     """Integrate by tanh-sinh quadrature, evaluating with twice the digits against cancellation."""
-    function = sp.lambdify(term.variable, term.integrand, "mpmath")
-    deadline = time.thread_time() + MPMATH_SECONDS / 2
+    function = compiled(term.variable, term.integrand)
+    deadline = time.process_time() + MPMATH_SECONDS / 2
 
     def guarded(point: Any) -> Any:
-        if time.thread_time() > deadline:
+        if time.process_time() > deadline:
             raise TimeoutError(
                 "sympy found no closed form, and high-precision quadrature is too slow here. "
                 "rankbook.theory computes the same integrals in double precision."
@@ -186,7 +200,6 @@ def total(terms: list[Term], what: str, constant: Any = 0) -> Any:
 def tidy(value: Any) -> Any:
     """Simplify an exact value, and give an inexact one the precision of its weakest part."""
     if value.has(sp.Float, Numerical):
-        bits = [number._prec for number in value.atoms(sp.Float)]
-        return sp.N(value, min([DIGITS, *map(mpmath.libmp.prec_to_dps, bits)]))
+        return sp.N(value, min([DIGITS, *map(digits_of, value.atoms(sp.Float))]))
     simpler = within(SYMPY_SECONDS, lambda: sp.simplify(value))
     return value if simpler is None else simpler

@@ -12,6 +12,7 @@ from rankbook.symbolic._calculus import (
     SYMPY_SECONDS,
     Numerical,
     Term,
+    compiled,
     numerical_function,
     quadrature,
     to_mpmath,
@@ -25,7 +26,7 @@ from rankbook.symbolic._pieces import Piece, between, limit, split, typical
 
 def _inverse(cdf: Any, piece: Piece) -> Callable[[Any], Any]:
     """Return the numerical inverse of a cdf on one piece: Newton's method inside a bracket."""
-    G, g = (sp.lambdify(x, formula, "mpmath") for formula in (cdf, piece.value))
+    G, g = (compiled(x, formula) for formula in (cdf, piece.value))
     solved: list[tuple[Any, Any]] = []
 
     def quantile(p: Any) -> Any:
@@ -100,7 +101,7 @@ class Density:
             checks = ((mass.subs(x, t), Term(piece.value, x, piece.lo, t)) for t in points)
             if all(abs(complex(value) - quadrature(term, 12)) < 1e-7 for value, term in checks):
                 return mass
-        g = sp.lambdify(x, piece.value, "mpmath")
+        g = compiled(x, piece.value)
 
         def integral(t: Any) -> Any:
             start = to_mpmath(piece.lo)

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from rankbook._solvers.quadrature import DivergentIntegralError
+from rankbook._solvers.integration import DivergentIntegralError
 from rankbook.symbolic._calculus import Term, over_u, tidy, total, u, x
 from rankbook.symbolic._density import Density
 from rankbook.symbolic._pieces import Piece, typical
@@ -87,7 +87,7 @@ def _over_u(score: list[Piece], G: Density) -> Any:
     return total(terms, "gamma", at_jumps)
 
 
-def gamma(score: list[Piece], G: Density) -> Any:
+def response_rate(score: list[Piece], G: Density) -> Any:
     """Return gamma; a score made of straight pieces needs no cdf, and a jump no phi_G."""
     straight = not any(piece.slope.has(u) for piece in score)
     bounded = all(typical(step).is_finite for _, step in G.jumps)

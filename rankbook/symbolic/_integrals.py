@@ -3,16 +3,15 @@
 from functools import lru_cache
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from rankbook._input.options import choose
 from rankbook._messages import warn
 from rankbook.scores import Score, as_score
 from rankbook.scores._shaped import Quantile, Winsorized
-from rankbook.symbolic import _forms
-from rankbook.symbolic._calculus import Numerical, u, x
+from rankbook.symbolic._calculus import Numerical, digits_of, u, x
 from rankbook.symbolic._density import Density
+from rankbook.symbolic._forms import fisher_information, response_rate, variance
 from rankbook.symbolic._pieces import Piece, split
 
 _DENSITIES = {
@@ -35,10 +34,10 @@ def _as_lambda(score: Any) -> Any:
     if isinstance(score, str | Score):
         score = as_score(score)
         if isinstance(score, Quantile):
-            alpha = sp.Rational(str(score._alpha))
+            alpha = sp.Rational(str(score.jumps[0]))
             return sp.Lambda(u, alpha - sp.Heaviside(alpha - u))
         if isinstance(score, Winsorized):
-            lo, hi = sp.Rational(str(score._lo)), sp.Rational(str(score._hi))
+            lo, hi = (sp.Rational(str(bend)) for bend in score.bends)
             return sp.Lambda(u, sp.Piecewise((lo, u < lo), (u, u < hi), (hi, True)) - sp.S.Half)
         if score.name in _SCORES and score == as_score(score.name):
             return sp.Lambda(u, _SCORES[score.name])
@@ -52,12 +51,12 @@ def _score(function: Any) -> list[Piece]:
 
 def _announced(value: Any, what: str) -> Any:
     if isinstance(value, sp.Float):
-        digits = mpmath.libmp.prec_to_dps(value._prec)
+        digits = digits_of(value)
         warn(f"sympy found no closed form for {what}; the value is numerical, to {digits} digits.")
     return value
 
 
-def density(F: Any) -> Any:
+def density(F: str | sp.Lambda) -> sp.Lambda:
     """Return the density of a named law as a ``sympy.Lambda``; a Lambda is returned as it is.
 
     Parameters
@@ -77,7 +76,7 @@ def density(F: Any) -> Any:
     return sp.Lambda(x, _DENSITIES[choose(F, _DENSITIES, "distribution")])
 
 
-def efficient_score(F: Any) -> Any:
+def efficient_score(F: str | sp.Lambda) -> sp.Lambda:
     r"""Derive :math:`\varphi_F = -(f'/f) \circ F^{-1}` from the density (chapter 1).
 
     Parameters
@@ -100,7 +99,7 @@ def efficient_score(F: Any) -> Any:
     Lambda(u, 2*u - 1)
     """
     law = _law(density(F))
-    _forms.fisher_information(law)
+    fisher_information(law)
     if any(piece.value.has(Numerical) for piece in law.score):
         raise ValueError(
             "sympy found no closed form for the quantile function; "
@@ -110,7 +109,7 @@ def efficient_score(F: Any) -> Any:
     return sp.Lambda(u, sp.Piecewise(*branches, (law.score[-1].value, True)))
 
 
-def score_variance(score: Any) -> Any:
+def score_variance(score: str | Score | sp.Lambda) -> sp.Expr:
     r"""Derive :math:`A^2(\varphi) = \int_0^1 (\varphi - \bar\varphi)^2` (chapter 1).
 
     Parameters
@@ -125,10 +124,10 @@ def score_variance(score: Any) -> Any:
     >>> symbolic.score_variance("wilcoxon"), symbolic.score_variance(sp.Lambda(u, u**2))
     (1/12, 4/45)
     """
-    return _announced(_forms.variance(_score(_as_lambda(score))), "the variance of the score")
+    return _announced(variance(_score(_as_lambda(score))), "the variance of the score")
 
 
-def gamma(score: Any, G: Any) -> Any:
+def gamma(score: str | Score | sp.Lambda, G: str | sp.Lambda) -> sp.Expr:
     r"""Derive :math:`\gamma(\varphi, G) = \int g \, d\varphi(G)` (chapter 1).
 
     Parameters
@@ -142,10 +141,10 @@ def gamma(score: Any, G: Any) -> Any:
     >>> symbolic.gamma("wilcoxon", "normal")
     1/(2*sqrt(pi))
     """
-    return _announced(_forms.gamma(_score(_as_lambda(score)), _law(density(G))), "gamma")
+    return _announced(response_rate(_score(_as_lambda(score)), _law(density(G))), "gamma")
 
 
-def information(F: Any, G: Any = None) -> Any:
+def information(F: str | sp.Lambda, G: str | sp.Lambda | None = None) -> sp.Expr:
     r"""Derive :math:`K_{FG} = \int_0^1 \varphi_F \varphi_G`, or :math:`K_{FF}` (chapter 1).
 
     Parameters
@@ -163,7 +162,7 @@ def information(F: Any, G: Any = None) -> Any:
     """
     reference = _law(density(F))
     errors = reference if G is None else _law(density(G))
-    value = _forms.fisher_information(reference)
+    value = fisher_information(reference)
     if errors is not reference:
-        value = _forms.gamma(reference.score, errors)
+        value = response_rate(reference.score, errors)
     return _announced(value, "the information")

@@ -1,15 +1,13 @@
 """The integrals behind every variance and efficiency in the book, by quadrature."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from rankbook._input.options import as_distribution, positive
 from rankbook._messages import warn
-from rankbook._solvers.laws import Law, resolved_depth
-from rankbook._solvers.quadrature import stieltjes
-from rankbook._types import Array
+from rankbook._solvers.integration import Law, resolved_depth, stieltjes
+from rankbook._types import Array, Distribution
 from rankbook.scores import Score, as_score, from_distribution
 from rankbook.scores._efficient import fisher_information
 from rankbook.scores._numerical import reported
@@ -33,7 +31,7 @@ def score_variance(score: Score | str) -> float:
     return as_score(score).variance
 
 
-def gamma(score: Score | str, G: Any) -> float:
+def gamma(score: Score | str, G: Distribution | str) -> float:
     r"""Return the rate at which a rank statistic responds to a shift (chapter 1).
 
     .. math:: \gamma(\varphi, G) = \int g(x) \, d\varphi(G(x))
@@ -68,7 +66,7 @@ def gamma(score: Score | str, G: Any) -> float:
     g = _density(law, score)
 
     def g_dphi(x: Array) -> Array:
-        return stieltjes(g(x), law.compose(score._phi, score._upper, x))
+        return stieltjes(g(x), law.compose(score.tails, x))
 
     integral = law.integrate(g_dphi, breaks=score.jumps, reach=_reach(score))
     return reported(integral, f"gamma({score.name}, {law.name})") / law.scale
@@ -76,8 +74,8 @@ def gamma(score: Score | str, G: Any) -> float:
 
 def _reach(score: Score) -> tuple[int, int]:
     """Return how far into each tail the increments of a score can be trusted."""
-    A, (lower, upper) = float(np.sqrt(score.variance)), score._reach
-    return resolved_depth(score._phi, lower, A), resolved_depth(score._upper, upper, A)
+    A, (lower, upper, reach) = float(np.sqrt(score.variance)), score.tails
+    return resolved_depth(lower, reach[0], A), resolved_depth(upper, reach[1], A)
 
 
 def _density(law: Law, score: Score) -> Callable[[Array], Array]:
@@ -108,7 +106,7 @@ def _density(law: Law, score: Score) -> Callable[[Array], Array]:
     return density
 
 
-def information(F: Any, G: Any = None) -> float:
+def information(F: Distribution | str, G: Distribution | str | None = None) -> float:
     r"""Return the cross-information of two laws, or the Fisher information of one (chapter 1).
 
     .. math:: K_{FG} = \int_0^1 \varphi_F(u) \varphi_G(u) \, du = \gamma(\varphi_F, G)
@@ -134,7 +132,7 @@ def information(F: Any, G: Any = None) -> float:
     return fisher_information(F) if G is None else gamma(from_distribution(F), G)
 
 
-def tau(score: Score | str, G: Any) -> float:
+def tau(score: Score | str, G: Distribution | str) -> float:
     r"""Return :math:`\tau = A(\varphi)/\gamma(\varphi, G)`, a rank method's scale (chapter 1).
 
     It stands where least squares has the standard deviation of the errors.
@@ -155,9 +153,9 @@ def tau(score: Score | str, G: Any) -> float:
     >>> round(theory.tau("wilcoxon", "normal"), 4)
     1.0233
     """
-    score, G = as_score(score), as_distribution(G)
+    score, errors = as_score(score), as_distribution(G)
     A, slope = float(np.sqrt(score.variance)), gamma(score, G)
-    if slope * (G.ppf(0.75) - G.ppf(0.25)) <= 1e-12 * A:
+    if slope * (errors.ppf(0.75) - errors.ppf(0.25)) <= 1e-12 * A:
         raise ValueError(
             f"tau is not defined, since gamma is zero or negative ({slope:.2g}): under these "
             f"errors the {score.name} score does not rise with a shift."
@@ -165,7 +163,7 @@ def tau(score: Score | str, G: Any) -> float:
     return A / slope
 
 
-def efficiency(score: Score | str, G: Any) -> float:
+def efficiency(score: Score | str, G: Distribution | str) -> float:
     r"""Return the Pitman efficiency of a rank method against least squares (chapter 1).
 
     .. math:: e(\varphi, G) = \operatorname{Var}(G) \, \gamma^2(\varphi, G) / A^2(\varphi)
@@ -190,6 +188,14 @@ def efficiency(score: Score | str, G: Any) -> float:
     >>> from rankbook import theory
     >>> round(theory.efficiency("wilcoxon", "normal"), 4)
     0.9549
+
+    For a contaminated normal law, here with a tenth of the errors three times as wide, give a
+    `scipy.stats.Mixture`:
+
+    >>> from scipy import stats
+    >>> contaminated = stats.Mixture([stats.Normal(), stats.Normal(sigma=3)], weights=[0.9, 0.1])
+    >>> round(theory.efficiency("wilcoxon", contaminated), 3)
+    1.373
     """
     score, law = as_score(score), Law(as_distribution(G))
     slope, variance = gamma(score, G) * law.scale, law.variance()
@@ -199,7 +205,7 @@ def efficiency(score: Score | str, G: Any) -> float:
     return reported(variance, f"the variance of {law.name}") * slope**2 / score.variance
 
 
-def density_power(G: Any, power: float = 2) -> float:
+def density_power(G: Distribution | str, power: float = 2) -> float:
     r"""Return :math:`\int g^k`, the integral of a power of the density (chapters 1 and 7).
 
     Parameters

@@ -7,9 +7,8 @@ import numpy as np
 from rankbook._core.spread import Spread, as_scale
 from rankbook._core.starts import STARTS
 from rankbook._input.options import as_distribution, choose
-from rankbook._solvers.laws import Law
-from rankbook._solvers.quadrature import ACCURACY, stieltjes
-from rankbook._types import Array
+from rankbook._solvers.integration import ACCURACY, Law, stieltjes
+from rankbook._types import Array, Distribution
 from rankbook.scores import Score, as_score, from_distribution
 from rankbook.scores._numerical import reported
 from rankbook.theory._integrals import gamma, information
@@ -19,7 +18,12 @@ _TAILS = 0.5 * (np.arange(1, 50) / 50.3) ** 2
 
 
 def linearized_variance(
-    F: Any, G: Any, *, initial: Any = "least-squares", scale: Any = "iqr", signed: bool = False
+    F: Distribution | str,
+    G: Distribution | str,
+    *,
+    initial: Score | str = "least-squares",
+    scale: str | float | tuple[float, float] = "iqr",
+    signed: bool = False,
 ) -> float:
     r"""Return the limiting variance of `rankbook.linearized_fit` (chapter 4).
 
@@ -76,7 +80,12 @@ def linearized_variance(
 
 
 def linearized_efficiency(
-    F: Any, G: Any, *, initial: Any = "least-squares", scale: Any = "iqr", signed: bool = False
+    F: Distribution | str,
+    G: Distribution | str,
+    *,
+    initial: Score | str = "least-squares",
+    scale: str | float | tuple[float, float] = "iqr",
+    signed: bool = False,
 ) -> float:
     r"""Return the efficiency of `rankbook.linearized_fit` against the Cramér–Rao bound (chapter 4).
 
@@ -147,9 +156,9 @@ def _least_squares_integrals(phi: Score, law: Law) -> tuple[float, float, float]
         )
 
     def x_phi_dG(x: Array) -> Array:
-        return stieltjes((x - median) * law.compose(phi._phi, phi._upper, x) * law.density(x), x)
+        return stieltjes((x - median) * law.compose(phi.tails, x) * law.density(x), x)
 
-    cross = law.integrate(x_phi_dG, breaks=phi.jumps, reach=phi._reach)
+    cross = law.integrate(x_phi_dG, breaks=phi.jumps, reach=phi.tails.reach)
     K_SS = reported(variance, f"the variance of {law.name}") * law.scale**2
     K_SF = reported(cross, f"the covariance of {law.name} with its scores") * law.scale
     return K_SS, 1.0, K_SF

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from rankbook._input.options import count, probability
+from rankbook._types import Distribution
 from rankbook.scores import Score
 from rankbook.theory._integrals import gamma, score_variance
 
 
 def local_power(
     score: Score | str,
-    G: Any,
+    G: Distribution | str,
     effect: ArrayLike,
     n: int,
     *,
@@ -67,7 +67,7 @@ def local_power(
 
 def sample_size(
     score: Score | str,
-    G: Any,
+    G: Distribution | str,
     effect: ArrayLike,
     *,
     power: float = 0.8,
@@ -123,7 +123,7 @@ def _power(noncentrality: float, q: int, alpha: float) -> float:
 
 
 def _noncentrality(
-    score: Score | str, G: Any, effect: ArrayLike, covariance: ArrayLike
+    score: Score | str, G: Distribution | str, effect: ArrayLike, covariance: ArrayLike
 ) -> tuple[float, int]:
     """Return the noncentrality per observation, and the degrees of freedom."""
     beta, Q = np.atleast_1d(_numbers(effect, "effect")), _numbers(covariance, "covariance")

@@ -151,7 +151,6 @@ def test_efficiency(score, G, value):
     assert theory.efficiency(score, G) == close(value)
 
 
-@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs scipy 1.15")
 def test_newer_random_variables():
     assert theory.efficiency("wilcoxon", stats.Normal(mu=3, sigma=2)) == close(3 / pi)
     assert theory.gamma("sign", 4 * stats.Uniform(a=0, b=2)) == close(1 / 8)
@@ -159,6 +158,12 @@ def test_newer_random_variables():
     assert theory.gamma("wilcoxon", mixture) == close((4 / 3 + 2 / sqrt(5)) / (8 * sqrt(pi)))
     with pytest.raises(ValueError, match="single number"):
         theory.information(stats.Normal(mu=[0, 1]))
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs scipy 1.16")
+def test_a_discrete_random_variable_is_refused():
+    with pytest.raises(ValueError, match="must be continuous"):
+        theory.gamma("wilcoxon", stats.Binomial(n=9, p=0.3))
 
 
 def test_a_users_class_may_share_its_name_with_one_of_scipys():

@@ -2,18 +2,29 @@
 
 from typing import Any
 
+import numpy as np
 from scipy import stats
 
+_METHODS = ("pdf", "logpdf", "cdf", "ccdf", "icdf", "iccdf", "support")
 
-class _Classic(stats.rv_continuous):
+
+class Classic(stats.rv_continuous):
     """A family with no parameters, whose formulas are those of one random variable."""
 
-    def __init__(self, variable: Any, **options: Any) -> None:
+    def __init__(self, variable: Any = None, **options: Any) -> None:
         super().__init__(**options)
         self._variable = variable
 
-    def _updated_ctor_param(self) -> dict[str, Any]:  # freezing builds the family anew from these
-        return {**super()._updated_ctor_param(), "variable": self._variable}
+    @property
+    def is_mixture(self) -> bool:
+        """Whether each quantile costs a search."""
+        return isinstance(self._variable, stats.Mixture)
+
+    def freeze(self, *args: Any, **named: Any) -> Any:
+        """Freeze as scipy does, which builds the family anew without its variable."""
+        frozen = super().freeze(*args, **named)
+        frozen.dist._variable = self._variable
+        return frozen
 
     def _pdf(self, x: Any) -> Any:
         return self._variable.pdf(x)
@@ -36,11 +47,12 @@ class _Classic(stats.rv_continuous):
 
 def as_classic(law: Any) -> Any:
     """Return a frozen distribution for one continuous random variable, and all else unchanged."""
-    # scipy exports no base class, so we go by the names of its own classes.
-    kinds = {kind.__name__ for kind in type(law).__mro__ if kind.__module__.startswith("scipy.")}
-    if kinds.isdisjoint({"ContinuousDistribution", "Mixture"}):
+    # scipy exports no base class, so we go by what the object can do.
+    if isinstance(law, type) or not all(hasattr(law, method) for method in _METHODS):
         return law
     lo, hi = law.support()
-    if getattr(lo, "ndim", 0):
+    if np.ndim(lo):
         raise ValueError(f"Each parameter of {type(law).__name__} must be a single number.")
-    return _Classic(law, a=float(lo), b=float(hi), name=type(law).__name__)()
+    if hasattr(law, "pmf") and law.pmf(law.icdf(0.5)) > 0:  # it is discrete
+        return law
+    return Classic(law, a=float(lo), b=float(hi), name=type(law).__name__)()

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbook._solvers.listening import listening
-from rankbook._solvers.quadrature import (
+from rankbook._solvers.integration._quadrature import (
     PANEL_TOLERANCE,
     Integral,
     Rule,
@@ -16,11 +15,20 @@ from rankbook._solvers.quadrature import (
     integrate,
     stieltjes,
 )
-from rankbook._solvers.tails import with_accurate_tails
+from rankbook._solvers.integration._tails import with_accurate_tails
+from rankbook._solvers.listening import listening
 from rankbook._types import Array
 
 DEPTH = 46  # shells reach a tail probability of 2**-DEPTH at the first attempt
 MAX_DEPTH = 400
+
+
+class Tails(NamedTuple):
+    """A function h on (0, 1), given from each end so that points near 1 keep their digits."""
+
+    lower: Callable[[Array], Array]  # h(u)
+    upper: Callable[[Array], Array]  # h(1 - v)
+    reach: tuple[int, int]  # each holds down to an argument of 2**-reach
 
 
 @contextmanager
@@ -70,10 +78,9 @@ class Law:
         with _quietly():
             return np.asarray(self.standard.pdf(x), dtype=float)
 
-    def compose(
-        self, lower: Callable[[Array], Array], upper: Callable[[Array], Array], x: Array
-    ) -> Array:
-        """Return h(G(x)), given ``lower(u) = h(u)`` and ``upper(v) = h(1 - v)``."""
+    def compose(self, tails: Tails, x: Array) -> Array:
+        """Return h(G(x)), for the function h that has these tails."""
+        lower, upper, _ = tails
         below = x <= self.run(upper=False)[0]
         result = np.empty(x.shape)
         for side, h, tail in (below, lower, self.standard.cdf), (~below, upper, self.standard.sf):

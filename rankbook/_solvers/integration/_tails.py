@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from rankbook._solvers.piecewise import RoughFunctionError, approximate
-from rankbook._solvers.quadrature import remainder
+from rankbook._solvers.integration._piecewise import RoughFunctionError, approximate
+from rankbook._solvers.integration._quadrature import remainder
+from rankbook._solvers.integration._variables import Classic
 from rankbook._types import Array
 
-_POINT_BY_POINT = {"Mixture", "norminvgauss", "skewnorm"}  # their formulas integrate or search
+_POINT_BY_POINT = (type(stats.norminvgauss), type(stats.skewnorm))  # they integrate or search
 
 
-class _Tail:
+class Tail:
     """The probability below a point, for the variable times ``sign``, up to ``middle``."""
 
     def __init__(self, law: Any, sign: int, quartiles: Array) -> None:
@@ -64,7 +65,7 @@ class Tabulated:
     def __init__(self, law: Any) -> None:
         self.pdf, self.logpdf, self.support = law.pdf, law.logpdf, law.support
         quartiles = law.ppf([0.25, 0.5, 0.75])
-        self._lower, self._upper = _Tail(law, 1, quartiles), _Tail(law, -1, quartiles)
+        self._lower, self._upper = Tail(law, 1, quartiles), Tail(law, -1, quartiles)
         self._half = float(self._lower.probability(quartiles[1]))
         self.reach = (self._lower.reach, self._upper.reach)
         self.total = self._half + float(self._upper.probability(-quartiles[1]))
@@ -105,7 +106,8 @@ def with_accurate_tails(law: Any) -> Any:
     family = type(law.dist)
     hooks = ("_cdf", "_sf", "_ppf")  # the methods by which a subclass supplies its formulas
     has_formulas = all(getattr(family, h) is not getattr(stats.rv_continuous, h) for h in hooks)
-    if has_formulas and law.dist.name not in _POINT_BY_POINT:
+    mixture = isinstance(law.dist, Classic) and law.dist.is_mixture
+    if has_formulas and not (mixture or isinstance(law.dist, _POINT_BY_POINT)):
         return law
     try:
         table = Tabulated(law)
