@@ -93,9 +93,9 @@ OTHERS = {
     ],
     "efficient score": lambda: rb.scores.from_distribution(stats.t(5)),
     "score of a mixture": lambda: rb.scores.from_distribution(
-        stats.Mixture([stats.Normal(), stats.Normal(sigma=3)], weights=[0.9, 0.1])
+        stats.Mixture([stats.Normal(), 3 * stats.Normal()], weights=[0.9, 0.1])
     ),
-    "score of a variable": lambda: rb.scores.from_distribution(stats.Normal(sigma=2)),
+    "score of a variable": lambda: rb.scores.from_distribution(2 * stats.Normal()),
     "theory": lambda: [
         rb.theory.efficiency("wilcoxon", stats.t(3)),
         rb.theory.gamma("normal", "logistic"),

@@ -1,11 +1,16 @@
 """scipy's newer random variables, such as ``stats.Normal()``, as classic frozen distributions."""
 
+import copyreg
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 _METHODS = ("pdf", "logpdf", "cdf", "ccdf", "icdf", "iccdf", "support")
+
+# Left to itself, Normal(sigma=3) comes out of a pickle as the standard normal law, since its
+# __new__ is called without arguments. That would change a stored score, and a worker's errors.
+copyreg.pickle(stats.Normal, lambda law: (object.__new__, (stats.Normal,), vars(law)))
 
 
 class Classic(stats.rv_continuous):
