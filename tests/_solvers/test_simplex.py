@@ -192,3 +192,17 @@ def test_weighted_path_and_integrals_agree_with_the_dense_scores(kind):
 def test_the_result_is_linear_in_n(response):
     y, X = next(problems(("normal", response), 1, sizes=(1000, 1001), slopes=(2, 3)))
     assert sum(array.size for array in vars(solve(y, X)).values()) < 12 * X.size + 10 * len(y)
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 12])
+@pytest.mark.parametrize("response", ["integer", "binary"])
+def test_slides_agree_with_single_steps(response, decimals, monkeypatch):
+    rng = np.random.default_rng(decimals)
+    X = rng.standard_t(3, size=(700, 3)).round(decimals)
+    y, made, slide = RESPONSES[response](rng, X), [], simplex.slide
+    monkeypatch.setattr(simplex, "slide", lambda walk: made.append(slide(walk)) or made[-1])
+    path = solve(y, X)
+    assert sum(count for count, _ in made) > len(path.lengths) / 3
+    monkeypatch.setattr(simplex, "CROWD", np.inf)
+    assert_allclose(path.scores_at(ALPHAS), solve(y, X).scores_at(ALPHAS), atol=1e-9)
+    assert_optimal(path, y, X, path.breakpoints[::7])

@@ -10,6 +10,7 @@ Time runs from 0 to n: it is ``n * alpha``.
 """
 
 import numpy as np
+from scipy.linalg.lapack import dgeqp3
 
 from ._path import Log
 from ._problem import Floats, Indices, Problem
@@ -51,6 +52,12 @@ class Walk:
         order = np.argsort(basis)
         self.basis, self.tied, self.levels = basis, basis[order], scores[order]
         self.plane, self._frame, self._stalls = plane, None, 0
+
+    def choose_basis(self) -> None:
+        """Take a new basis of widely spread free rows, by a QR factorization with pivoting."""
+        z, free = self.problem.z, self.tied[self.side[self.tied] == 0]
+        coordinates = z.take(free, axis=0) @ np.linalg.inv(z[self.basis])
+        self.basis, self._frame = free[dgeqp3(coordinates.T)[1][: len(self.basis)] - 1], None
 
     def step(self) -> None:
         """Go on to the next change of the free set, and make it."""
