@@ -24,6 +24,12 @@ def sample(request):
     return np.sort(SAMPLES[kind](np.random.default_rng(n), n))
 
 
+@pytest.fixture(autouse=True, params=["listed", "searched"])
+def small_samples(request, monkeypatch):
+    if request.param == "searched":
+        monkeypatch.setattr(pairs, "_FEW", 0)
+
+
 def check(found, values):
     values = np.sort(values, axis=None)
     size = len(values)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -65,8 +66,7 @@ def estimate_tau(
     """`rankbook.gamma.tau`, for residuals known to carry an error of `rounding`."""
     name = choose(method, METHODS, "method for tau")
     ordered, n = np.sort(resid), len(resid)
-    slopes = score.derivative(np.arange(1, n + 1) / (n + 1))
-    least, most = slopes.min(), slopes.max()
+    slopes, least, most, span = _shape(score, n)
     linear = most - least <= 1e-6 * most and most > 0 and not score.jumps
     if name != "ksm":
         if not linear:
@@ -83,15 +83,22 @@ def estimate_tau(
         if score.jumps:
             name = "ksm and spacings" if slopes.any() else "spacings"
     else:
-        a = score.standardized(n)
-        weights = None if linear else slopes if most > 0 else np.gradient(a)
+        weights = None if linear else slopes if most > 0 else np.gradient(score.standardized(n))
         density, caution = _ksm(ordered, n_slopes, weights, rounding)
-        inverse = float(a[-1] - a[0]) * density
+        inverse = span * density
     if inverse <= 0:
         inverse, caution = math.nan, NOT_POSITIVE
     elif math.isnan(inverse):
         caution = caution or TOO_FEW
     return Tau(1 / inverse, name, caution)
+
+
+@lru_cache(maxsize=2)
+def _shape(score: Score, n: int) -> tuple[Array, float, float, float]:
+    """The score's slope at each rank, its least and greatest slope, and its standardized range."""
+    slopes, a = score.derivative(np.arange(1, n + 1) / (n + 1)), score.values(n)
+    span = float(np.ptp(score.standardized(n))) if np.ptp(a) else 0.0
+    return slopes, float(slopes.min()), float(slopes.max()), span
 
 
 def _ksm(ordered: Array, p: int, weights: Array | None, rounding: float) -> tuple[float, str]:

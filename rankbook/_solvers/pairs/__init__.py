@@ -3,8 +3,10 @@
 Each function returns the collection of values that a set of pairs takes, as an
 object that counts them and selects among them in O(n log n) time and O(n) memory.
 The answers are those of sorting all the floating-point values. Chapter 7
-describes the method.
+describes the method. A small sample's pairs are simply listed.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +24,9 @@ __all__ = [
     "within_groups",
 ]
 
+# Up to this many values, sorting them all is quicker than a search.
+_FEW = 12_000
+
 
 def differences(ordered: Floats, weights: Floats | None = None) -> Pairs:
     """The differences ``ordered[j] - ordered[i]`` for i < j, of a sorted sample.
@@ -30,6 +35,10 @@ def differences(ordered: Floats, weights: Floats | None = None) -> Pairs:
     nonnegative; counting does not.
     """
     n = len(ordered)
+    if 0 < n * (n - 1) <= 2 * _FEW:
+        i, j = _triangle(n, diagonal=False)
+        both = None if weights is None else weights.take(i) + weights.take(j)
+        return Listed(ordered.take(j) - ordered.take(i), both)
     return Table(ordered, ordered, np.arange(1, n + 1), np.full(n, n), weights=weights)
 
 
@@ -44,12 +53,17 @@ def within_groups(values: Floats, codes: Indices) -> Pairs:
 def walsh_averages(ordered: Floats, *, diagonal: bool = True) -> Pairs:
     """The averages of the pairs i <= j of a sorted sample; i < j without `diagonal`."""
     n, half = len(ordered), ordered / 2
+    if n * (n + 1) <= 2 * _FEW:
+        i, j = _triangle(n, diagonal=diagonal)
+        return Listed(half.take(i) + half.take(j))
     start = np.arange(n) + (not diagonal)
     return Table(-half, half, start, np.full(n, n))
 
 
 def between(x: Floats, y: Floats) -> Pairs:
     """The differences ``x[j] - y[i]`` for all i and j, of two sorted samples."""
+    if len(x) * len(y) <= _FEW:
+        return Listed(np.subtract.outer(x, y).ravel())
     if len(y) > len(x):  # the same values, in fewer rows
         x, y = -y[::-1], -x[::-1]
     m = len(y)
@@ -63,3 +77,9 @@ def neighbours(ordered: Floats, t: float) -> Indices:
     ends = Table(ordered, ordered, index + 1, np.full(n, n)).boundary(t)
     # Row i reaches column j > i when ends[i] > j, and the ends never decrease.
     return ends - 1 - np.searchsorted(ends, index, side="right")
+
+
+@lru_cache(maxsize=16)
+def _triangle(n: int, *, diagonal: bool) -> tuple[Indices, Indices]:
+    i, j = np.triu_indices(n, 0 if diagonal else 1)
+    return i, j
