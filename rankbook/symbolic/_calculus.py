@@ -12,8 +12,6 @@ from typing import Any, NamedTuple
 import mpmath
 import sympy as sp
 
-from rankbook._solvers.integration import DivergentIntegralError
-
 x = sp.Symbol("x", real=True)
 u = sp.Symbol("u", positive=True)
 
@@ -137,7 +135,8 @@ def quadrature(term: Term, digits: int) -> Any:
         return mpmath.quad(guarded, [lo, *inside, hi])
 
 
-def _many_digits(term: Term) -> Any:
+@lru_cache(maxsize=1024)
+def many_digits(term: Term) -> Any:
     """Return the digits on which two precisions agree; for a divergent integral they do not."""
     coarse, fine = quadrature(term, DIGITS + 2), quadrature(term, DIGITS + 10)
     with mpmath.workdps(DIGITS + 10):
@@ -147,7 +146,7 @@ def _many_digits(term: Term) -> Any:
     return sp.Float(fine, min(digits, DIGITS)) if digits >= 8 else sp.nan
 
 
-def _hopeless(integrand: Any) -> bool:
+def hopeless(integrand: Any) -> bool:
     """Tell whether this is a kind of integrand on which sympy only runs out of time."""
     nested = any(f.args[0].has(sp.erf) for f in integrand.atoms(sp.sin, sp.cos, sp.tan, sp.log))
     return bool(nested or integrand.has(Numerical, sp.erfinv))
@@ -158,48 +157,29 @@ def closed_form(term: Term) -> Any:
     """Return sympy's value, or None if it finds none or quadrature contradicts it."""
     if term.integrand == 0:
         return sp.S.Zero
-    if _hopeless(term.integrand):
+    if hopeless(term.integrand):
         return None
     value = within(SYMPY_SECONDS, lambda: sp.integrate(term.integrand, term[1:]))
     if value is None or value.has(sp.Integral, sp.Limit, sp.AccumBounds, sp.nan):
         return None
-    if value.free_symbols or sp.Tuple(*term).free_symbols - {term.variable}:
-        return value
     if value.is_finite and abs(complex(value) - quadrature(term, 10)) <= 1e-6 * (1 + abs(value)):
         return value
-    check = _many_digits(term)
+    check = many_digits(term)
     if check is sp.nan:
         return value
     return value if value.is_finite and abs(value - check) <= 1e-7 * abs(check) else None
-
-
-@lru_cache(maxsize=1024)
-def _approximate(term: Term) -> Any:
-    if sp.Tuple(*term).free_symbols - {term.variable}:
-        raise ValueError(
-            "sympy found no closed form, and quadrature needs numbers: substitute values for the "
-            "parameters."
-        )
-    return _many_digits(term)
-
-
-def total(terms: list[Term], what: str, constant: Any = 0) -> Any:
-    """Return a constant plus some integrals: exact if all have closed forms, else a Float."""
-    values = [sp.sympify(constant)]
-    for term in terms:
-        value = closed_form(term)
-        values.append(_approximate(term) if value is None else value)
-    plain = (value for value in values if not value.has(sp.Piecewise))  # Piecewise has conditions
-    if any(value.has(sp.oo, -sp.oo, sp.zoo, sp.nan) for value in plain):
-        raise DivergentIntegralError(
-            f"The integral for {what} diverges, or converges too slowly to be computed."
-        )
-    return tidy(sp.Add(*values))
 
 
 def tidy(value: Any) -> Any:
     """Simplify an exact value, and give an inexact one the precision of its weakest part."""
     if value.has(sp.Float, Numerical):
         return sp.N(value, min([DIGITS, *map(digits_of, value.atoms(sp.Float))]))
-    simpler = within(SYMPY_SECONDS, lambda: sp.simplify(value))
+    simpler = within(SYMPY_SECONDS, lambda: _shortest(value))
     return value if simpler is None else simpler
+
+
+def _shortest(value: Any) -> Any:
+    forms = [sp.simplify(value)]
+    if forms[0].has(sp.gamma):  # simplify overlooks some factors that two gamma functions share
+        forms.append(sp.factor(sp.expand_func(forms[0])))
+    return min(forms, key=sp.count_ops)

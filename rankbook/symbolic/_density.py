@@ -16,12 +16,14 @@ from rankbook.symbolic._calculus import (
     numerical_function,
     quadrature,
     to_mpmath,
-    total,
     u,
     within,
     x,
 )
-from rankbook.symbolic._pieces import Piece, between, limit, split, typical
+from rankbook.symbolic._cases import claim, compare, parameters, settled, sign, typical
+from rankbook.symbolic._ends import limit
+from rankbook.symbolic._pieces import Piece, between, split
+from rankbook.symbolic._total import total
 
 
 def _inverse(cdf: Any, piece: Piece) -> Callable[[Any], Any]:
@@ -69,6 +71,7 @@ class Density:
             raise ValueError(
                 f"A density must integrate to 1 over the real line, but this gives {sum(masses)}."
             )
+        claim(sp.S.One, [], sum(masses))
         self.levels = [sp.Add(*masses[:k]) for k in range(len(masses))] + [sp.S.One]
 
     @cached_property
@@ -80,7 +83,11 @@ class Density:
         for k, level in enumerate(self.levels):
             gap = 0 < k < len(self.pieces) and self.pieces[k - 1].hi != self.pieces[k].lo
             heights = [-before[k], after[k]] if gap else [after[k] - before[k]]
-            steps += [(level, h) for h in heights if h is sp.nan or abs(typical(h)) > 1e-15]
+            steps += [
+                (level, h)
+                for h in heights
+                if not typical(h).is_finite or sign(sp.N(h, chop=1e-15) if h.is_number else h)
+            ]
         return steps
 
     @cached_property
@@ -93,14 +100,19 @@ class Density:
         """Return the integral of the density from the start of a piece to x."""
         primitive = within(SYMPY_SECONDS, lambda: sp.integrate(piece.value, x))
         if primitive is not None and not primitive.has(sp.Integral):
+            primitive = settled(primitive)
             mass = primitive - limit(primitive, x, piece.lo, "+")
-            if mass.free_symbols - {x}:
-                return mass
             # An antiderivative can cross a branch cut, so try it at two points.
             points = (between(piece.lo, piece.hi, sp.Rational(k, 8)) for k in (1, 7))
             checks = ((mass.subs(x, t), Term(piece.value, x, piece.lo, t)) for t in points)
+            if parameters(*piece):
+                for value, term in checks:
+                    claim(value, [term], 0)
+                return mass
             if all(abs(complex(value) - quadrature(term, 12)) < 1e-7 for value, term in checks):
                 return mass
+        if parameters(*piece):
+            raise ValueError("The cdf has no closed form: give the parameters values.")
         g = compiled(x, piece.value)
 
         def integral(t: Any) -> Any:
@@ -124,16 +136,18 @@ class Density:
         for root in roots or []:
             errors = (typical(root.subs(u, cdf.subs(x, point)) - point) for point in points)
             if not root.has(sp.I) and all(e.is_finite and abs(e) < 1e-12 for e in errors):
-                return root
-        if piece.value.free_symbols - {x}:
+                for point in points:
+                    claim(root.subs(u, cdf.subs(x, point)), [], point)
+                return settled(root)
+        if parameters(*piece):
             raise ValueError("The quantile has no closed form: give the parameters values.")
         return numerical_function(_inverse(cdf, piece))(u)
 
     def quantile(self, level: Any) -> tuple[int, Any]:
         """Return the piece in which the cdf reaches a level, and the point where it does."""
-        k = max(k for k, start in enumerate(self.levels[:-1]) if typical(level - start) >= 0)
+        k = max(k for k, start in enumerate(self.levels[:-1]) if compare(level, start) >= 0)
         piece = self.pieces[k]
-        if self.levels[k] == level or level == 1:
+        if compare(self.levels[k], level) == 0 or level == 1:
             return k, piece.hi if level == 1 else piece.lo
         symmetric = len(self.pieces) == 1 and piece.lo == -piece.hi
         if symmetric and level == sp.S.Half and piece.value.subs(x, -x) == piece.value:

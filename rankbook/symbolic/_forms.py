@@ -1,13 +1,16 @@
 """The integrals of chapter 1, set up in the form that sympy is most likely to manage."""
 
+from functools import cmp_to_key
 from typing import Any
 
 import sympy as sp
 
 from rankbook._solvers.integration import DivergentIntegralError
-from rankbook.symbolic._calculus import Term, over_u, tidy, total, u, x
+from rankbook.symbolic._calculus import Term, over_u, tidy, u, x
+from rankbook.symbolic._cases import compare, typical
 from rankbook.symbolic._density import Density
-from rankbook.symbolic._pieces import Piece, typical
+from rankbook.symbolic._pieces import Piece
+from rankbook.symbolic._total import total
 
 
 def variance(score: list[Piece]) -> Any:
@@ -31,12 +34,13 @@ def fisher_information(F: Density) -> Any:
 
 def _overlaps(score: list[Piece], G: Density) -> list[tuple[Piece, int, Any, Any]]:
     """Return the ranges of u on which a piece of the score meets a piece of the density."""
+    order = cmp_to_key(compare)
     ranges = (
-        (piece, k, max(piece.lo, start, key=typical), min(piece.hi, end, key=typical))
+        (piece, k, max(piece.lo, start, key=order), min(piece.hi, end, key=order))
         for piece in score
         for k, (start, end) in enumerate(zip(G.levels, G.levels[1:], strict=False))
     )
-    return [(piece, k, lo, hi) for piece, k, lo, hi in ranges if typical(hi - lo) > 1e-18]
+    return [(piece, k, lo, hi) for piece, k, lo, hi in ranges if compare(hi, lo) > 0]
 
 
 def _steps(score: list[Piece]) -> list[tuple[Any, Any]]:
@@ -51,7 +55,7 @@ def _height(G: Density, level: Any) -> Any:
     piece = G.pieces[k]
     if point != piece.lo:
         return piece.value.subs(x, point)
-    if piece.first.is_finite and all(level != jump for jump, _ in G.jumps):
+    if typical(piece.first).is_finite and all(compare(level, jump) for jump, _ in G.jumps):
         return piece.first
     raise ValueError(
         f"gamma diverges or is not defined: the score jumps at u = {level}, and the density is "
@@ -73,14 +77,14 @@ def _over_x(score: list[Piece], G: Density) -> Any:
 
 
 def _value(score: list[Piece], level: Any) -> Any:
-    piece = next(piece for piece in score if typical(piece.hi - level) >= 0)
+    piece = next(piece for piece in score if compare(piece.hi, level) >= 0)
     return {piece.lo: piece.first, piece.hi: piece.last}.get(level, piece.value.subs(u, level))
 
 
 def _over_u(score: list[Piece], G: Density) -> Any:
     """Return the integral of phi times phi_G, less phi times each jump of the density."""
     for level, _ in _steps(score):
-        if any(level == jump[0] for jump in G.jumps):
+        if not all(compare(level, jump) for jump, _ in G.jumps):
             _height(G, level)
     at_jumps = total([], "gamma", -sum(step * _value(score, level) for level, step in G.jumps))
     terms = [over_u(p.value * G.score[k].value, lo, hi) for p, k, lo, hi in _overlaps(score, G)]

@@ -12,6 +12,7 @@ from rankbook.scores._shaped import Quantile, Winsorized
 from rankbook.symbolic._calculus import Numerical, digits_of, u, x
 from rankbook.symbolic._density import Density
 from rankbook.symbolic._forms import fisher_information, response_rate, variance
+from rankbook.symbolic._parameters import derived
 from rankbook.symbolic._pieces import Piece, split
 
 _DENSITIES = {
@@ -25,7 +26,12 @@ _SCORES = {
     "normal": sp.sqrt(2) * sp.erfinv(2 * u - 1),
     "logrank": -sp.log(1 - u) - 1,
 }
-_law = lru_cache(maxsize=64)(Density)
+_kept_law = lru_cache(maxsize=64)(Density)
+
+
+def _law(function: Any) -> Density:
+    """Return a density; one with parameters is read anew, since its pieces depend on the case."""
+    return Density(function) if function.free_symbols else _kept_law(function)
 
 
 def _as_lambda(score: Any) -> Any:
@@ -44,14 +50,39 @@ def _as_lambda(score: Any) -> Any:
     raise TypeError(f"There is no formula for {score!r}: give a name, or sympy.Lambda(u, formula).")
 
 
-@lru_cache(maxsize=64)
 def _score(function: Any) -> list[Piece]:
     return split(function, u, sp.S.Zero, sp.S.One)
 
 
+def _variance(score: Any) -> Any:
+    return variance(_score(score))
+
+
+def _gamma(score: Any, G: Any) -> Any:
+    return response_rate(_score(score), _law(G))
+
+
+def _information(F: Any, G: Any) -> Any:
+    reference = _law(F)
+    fisher = fisher_information(reference)
+    return fisher if F == G else response_rate(reference.score, _law(G))
+
+
+def _efficient_score(F: Any) -> Any:
+    law = _law(F)
+    fisher_information(law)
+    if any(piece.value.has(Numerical) for piece in law.score):
+        raise ValueError(
+            "sympy found no closed form for the quantile function; "
+            "rankbook.scores.from_distribution computes the score numerically."
+        )
+    branches = [(piece.value, u < piece.hi) for piece in law.score[:-1]]
+    return sp.Piecewise(*branches, (law.score[-1].value, True))
+
+
 def _announced(value: Any, what: str) -> Any:
-    if isinstance(value, sp.Float):
-        digits = digits_of(value)
+    if value.has(sp.Float):
+        digits = min(map(digits_of, value.atoms(sp.Float)))
         warn(f"sympy found no closed form for {what}; the value is numerical, to {digits} digits.")
     return value
 
@@ -98,15 +129,10 @@ def efficient_score(F: str | sp.Lambda) -> sp.Lambda:
     >>> symbolic.efficient_score("logistic")
     Lambda(u, 2*u - 1)
     """
-    law = _law(density(F))
-    fisher_information(law)
-    if any(piece.value.has(Numerical) for piece in law.score):
-        raise ValueError(
-            "sympy found no closed form for the quantile function; "
-            "rankbook.scores.from_distribution computes the score numerically."
-        )
-    branches = [(piece.value, u < piece.hi) for piece in law.score[:-1]]
-    return sp.Lambda(u, sp.Piecewise(*branches, (law.score[-1].value, True)))
+    F = density(F)
+    if u in F.free_symbols:
+        raise ValueError("The score is a function of u, so give the parameter u another name.")
+    return sp.Lambda(u, derived(_efficient_score, F))
 
 
 def score_variance(score: str | Score | sp.Lambda) -> sp.Expr:
@@ -124,7 +150,7 @@ def score_variance(score: str | Score | sp.Lambda) -> sp.Expr:
     >>> symbolic.score_variance("wilcoxon"), symbolic.score_variance(sp.Lambda(u, u**2))
     (1/12, 4/45)
     """
-    return _announced(variance(_score(_as_lambda(score))), "the variance of the score")
+    return _announced(derived(_variance, _as_lambda(score)), "the variance of the score")
 
 
 def gamma(score: str | Score | sp.Lambda, G: str | sp.Lambda) -> sp.Expr:
@@ -141,7 +167,7 @@ def gamma(score: str | Score | sp.Lambda, G: str | sp.Lambda) -> sp.Expr:
     >>> symbolic.gamma("wilcoxon", "normal")
     1/(2*sqrt(pi))
     """
-    return _announced(response_rate(_score(_as_lambda(score)), _law(density(G))), "gamma")
+    return _announced(derived(_gamma, _as_lambda(score), density(G)), "gamma")
 
 
 def information(F: str | sp.Lambda, G: str | sp.Lambda | None = None) -> sp.Expr:
@@ -160,9 +186,5 @@ def information(F: str | sp.Lambda, G: str | sp.Lambda | None = None) -> sp.Expr
     >>> symbolic.information("logistic"), symbolic.information("normal", "logistic")
     (1/3, 1/sqrt(pi))
     """
-    reference = _law(density(F))
-    errors = reference if G is None else _law(density(G))
-    value = fisher_information(reference)
-    if errors is not reference:
-        value = response_rate(reference.score, errors)
+    value = derived(_information, density(F), density(F if G is None else G))
     return _announced(value, "the information")

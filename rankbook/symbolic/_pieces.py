@@ -1,14 +1,13 @@
 """A sympy function as a list of smooth pieces."""
 
+from functools import cmp_to_key
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from rankbook.symbolic._calculus import (
-    SYMPY_SECONDS,
-    within,
-    x,
-)
+from rankbook.symbolic._calculus import SYMPY_SECONDS, within, x
+from rankbook.symbolic._cases import compare, parameters, settled, sign, typical
+from rankbook.symbolic._ends import limit
 
 
 class Piece(NamedTuple):
@@ -22,13 +21,6 @@ class Piece(NamedTuple):
     last: Any
 
 
-def typical(expression: Any) -> Any:
-    """Return a number for an expression, with a plausible value for each free parameter."""
-    expression = sp.sympify(expression)
-    values = {s: 3 if s.is_integer else sp.Rational(7, 10) for s in expression.free_symbols}
-    return sp.N(expression.subs(values), 20)
-
-
 def between(lo: Any, hi: Any, share: Any = sp.S.Half) -> Any:
     """Return a point inside an interval, which may be infinite."""
     if lo.is_infinite and hi.is_infinite:
@@ -38,14 +30,19 @@ def between(lo: Any, hi: Any, share: Any = sp.S.Half) -> Any:
     return lo + share * (hi - lo)
 
 
-def limit(expression: Any, variable: Any, point: Any, side: str) -> Any:
-    """Return a one-sided limit, or NaN if sympy finds none."""
-    if point.is_finite:
-        value = expression.subs(variable, point)
-        if value.is_finite or value in (sp.oo, -sp.oo):
-            return value
-    value = within(SYMPY_SECONDS, lambda: sp.limit(expression, variable, point, side))
-    return sp.nan if value is None or value.has(sp.Limit, sp.AccumBounds) else value
+def _roots(expression: Any, variable: Any) -> list[Any]:
+    """Return the real points at which an expression is zero."""
+    roots = within(SYMPY_SECONDS, lambda: sp.solve(expression, variable))
+    if roots is None or expression.has(sp.sin, sp.cos, sp.tan):
+        raise ValueError(f"Cannot tell where {expression} is zero; give the points explicitly.")
+    return [root for root in map(settled, roots) if typical(root).is_real]
+
+
+def _possible_poles(formula: Any, variable: Any) -> list[Any]:
+    """Return the polynomials at whose zeros some value of the parameters may put a pole."""
+    powers = formula.atoms(sp.Pow) if parameters(formula) else ()
+    bases = (p.base for p in powers if not (p.exp.is_integer and p.exp.is_nonnegative))
+    return [b for b in bases if b.has(variable) and b.is_polynomial(variable) and not b.is_positive]
 
 
 def split(function: Any, variable: Any, lo: Any, hi: Any) -> list[Piece]:
@@ -59,19 +56,16 @@ def split(function: Any, variable: Any, lo: Any, hi: Any) -> list[Piece]:
     formula = formula.replace(sp.Abs, lambda a: sp.Piecewise((-a, a < 0), (a, True)))
     formula = formula.rewrite((sp.sign, sp.Heaviside, sp.Min, sp.Max), sp.Piecewise)
     formula = sp.piecewise_fold(formula)
-    conditions = [c for c in formula.atoms(sp.core.relational.Relational) if c.has(variable)]
-    cuts = set()
-    for condition in conditions:
-        difference = condition.lhs - condition.rhs
-        roots = within(SYMPY_SECONDS, lambda d=difference: sp.solve(d, variable))  # type: ignore[misc]
-        if roots is None or difference.has(sp.sin, sp.cos, sp.tan):
-            raise ValueError(f"Cannot tell where {condition} holds; give the points explicitly.")
-        cuts |= {root for root in roots if typical(root).is_real and lo < typical(root) < hi}
-    edges = [lo, *sorted(cuts, key=typical), hi]
+    formula = settled(formula)
+    conditions = formula.atoms(sp.core.relational.Relational)
+    changes = [c.lhs - c.rhs for c in conditions] + _possible_poles(formula, variable)
+    roots = {root for change in changes for root in _roots(change, variable)}
+    cuts = [root for root in sp.ordered(roots) if compare(root, lo) > 0 > compare(root, hi)]
+    edges = [lo, *sorted(cuts, key=cmp_to_key(compare)), hi]
     pieces = []
     for a, b in zip(edges, edges[1:], strict=False):
         point = between(a, b)
-        truths = {c: c.func(typical((c.lhs - c.rhs).subs(variable, point)), 0) for c in conditions}
+        truths = {c: c.func(sign((c.lhs - c.rhs).subs(variable, point)), 0) for c in conditions}
         value = formula.xreplace(truths)
         if value is sp.nan and variable is x:  # a Piecewise density with no last branch
             value = sp.S.Zero

@@ -7,7 +7,7 @@ from scipy import stats
 from sympy import Lambda, Rational, exp, pi, sqrt
 
 from rankbook import RankbookWarning, scores, symbolic, theory
-from rankbook.symbolic import _calculus
+from rankbook.symbolic import _calculus, _total
 
 t = sp.Symbol("t")
 s = sp.Symbol("s", positive=True)
@@ -95,13 +95,26 @@ def test_a_quantile_function_without_a_formula():
 
 def test_out_of_time_sympy_gives_way_to_quadrature(monkeypatch):
     monkeypatch.setattr(_calculus, "SYMPY_SECONDS", 0.05)
-    tracer, u = sys.gettrace(), _calculus.u
+    u = _calculus.u
     term = _calculus.Term(sp.log(u) * sp.sin(2 * pi * u) / (1 + u**3), u, sp.S.Zero, sp.S.One)
     with ThreadPoolExecutor() as pool:
         assert pool.submit(_calculus.closed_form, term).result() is None
-    value = _calculus.total([term], "a test")
+    value = _total.total([term], "a test")
     assert abs(value - sp.Integral(term.integrand, (u, 0, 1)).evalf(20)) < 1e-18
-    assert sys.gettrace() is tracer
+
+
+def test_a_debuggers_trace_function_is_put_back():
+    def tracer(frame, event, arg):
+        return None
+
+    before = sys.gettrace()
+    sys.settrace(tracer)
+    try:
+        during = _calculus.within(1, sys.gettrace)
+        after = sys.gettrace()
+    finally:
+        sys.settrace(before)
+    assert during is not tracer and after is tracer
 
 
 @pytest.mark.parametrize(
