@@ -1,7 +1,7 @@
 """Rank-based inference in linear models: the library of the book of that name.
 
 >>> import rankbook as rb
->>> fit = rb.fit("food_exp ~ income", rb.datasets.load("engel"))
+>>> fit = rb.fit("food_exp ~ income", rb.datasets.load("engel"), cov="sandwich")
 >>> print(f"{fit.params['income']:.3f} ± {fit.bse['income']:.3f}")
 0.538 ± 0.012
 """
@@ -23,6 +23,7 @@ from rankbook import (
     rankscores,
     ranktests,
     regression,
+    sandwich,
     scores,
     simulation,
     theory,
@@ -40,6 +41,7 @@ from rankbook.many import fit_many
 from rankbook.rankscores import regression_rank_scores
 from rankbook.ranktests import aligned_rank_test, rank_score_interval, rank_score_test
 from rankbook.regression import fit
+from rankbook.sandwich import quantile_fit
 from rankbook.simulation import simulate
 
 if _TYPE_CHECKING:
@@ -70,6 +72,7 @@ __all__ = [
     "notebook",
     "one_step_fit",
     "plots",
+    "quantile_fit",
     "rank_score_interval",
     "rank_score_test",
     "rank_statistic",
@@ -77,6 +80,7 @@ __all__ = [
     "ranktests",
     "regression",
     "regression_rank_scores",
+    "sandwich",
     "scores",
     "simulate",
     "simulation",

@@ -7,24 +7,30 @@ import pandas as pd
 from scipy import stats
 
 from rankbook._core.drop import drop_statistic, drop_under
+from rankbook._core.errors import read_errors
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import Null, carry_over, parse_hypothesis
 from rankbook._input.sample import read_sample, sum_coded
 from rankbook._messages import listed, warn
-from rankbook._results.fit import Fit, solution_of
-from rankbook._types import Array, Data, Response
+from rankbook._results.fit import Fit, solution_of, wald
+from rankbook._types import Array, Data, Response, RowOption
 from rankbook.regression import RankFit, fit_sample
 from rankbook.scores import Score, as_score
 
 __all__ = ["anova"]
 
+_DEFAULTS = "wilcoxon", "ksm", "iid", None, "drop"
+
 
 def anova(
-    formula: Response | RankFit,
+    formula: Response | Fit,
     data: Data = None,
     *,
     score: Score | str = "wilcoxon",
     tau: str | float = "ksm",
+    cov: str = "iid",
+    cluster: RowOption | None = None,
+    rounded_to: float | None = None,
     missing: str = "drop",
 ) -> pd.DataFrame:
     r"""Test each term of a model against the model without it: type III (chapter 10).
@@ -40,9 +46,12 @@ def anova(
     ----------
     formula, data
         A formula and a DataFrame; or ``y`` and ``X``, whose columns are then the terms; or
-        a result of `rankbook.fit` alone, which brings its own options.
+        a fit alone, which brings its own options. One that minimizes no dispersion gets Wald tests.
     score, tau, missing
         As for `rankbook.fit`.
+    cov, cluster, rounded_to
+        As for `rankbook.fit`. With any of them the tests are Wald tests (chapter 11), and the
+        table has each test's ``df_denom`` in place of ``drop``.
 
     Returns
     -------
@@ -60,29 +69,30 @@ def anova(
     treat          3  2.98
     poison:treat   6  0.88
     """
-    full, design = _full_model(formula, data, score=score, tau=tau, missing=missing)
-    solution = solution_of(full)
-    table = pd.DataFrame({"df": _degrees_of_freedom(design), "drop": np.nan})
-    for term, null in _hypotheses(design, solution.design).items():
-        table.loc[term, "drop"] = drop_under(solution, full.score, null)
-    table["F"] = drop_statistic(table["drop"], table["df"], full.tau)
-    table["pvalue"] = stats.f.sf(table["F"], table["df"], full.df_resid)
-    return table.rename_axis("term")
-
-
-def _full_model(
-    formula: Response | RankFit, data: Data, *, score: Score | str, tau: str | float, missing: str
-) -> tuple[RankFit, Design]:
-    """The fit, and its design in sum coding."""
-    if isinstance(formula, RankFit):
-        if data is not None or (score, tau, missing) != ("wilcoxon", "ksm", "drop"):
-            raise ValueError("A fit has its own data and options: call anova(fit) with no others.")
-        return formula, _checked(sum_coded(solution_of(formula).design))
     if isinstance(formula, Fit):
-        raise ValueError("anova compares minima of the dispersion: pass a result of rankbook.fit.")
-    sample = read_sample(formula, data, missing=missing, sum_coding=True)
-    design = _checked(sample.design)
-    return fit_sample(sample, as_score(score), tau, "median", slopes_only=True), design
+        options = score, tau, cov, rounded_to, missing
+        if data is not None or cluster is not None or options != _DEFAULTS:
+            raise ValueError("A fit has its own data and options: call anova(fit) with no others.")
+        full, design = formula, _checked(sum_coded(solution_of(formula).design))
+    else:
+        extras = {"cluster": cluster}
+        sample = read_sample(formula, data, missing=missing, sum_coding=True, extras=extras)
+        design, errors = _checked(sample.design), read_errors(sample, cov, rounded_to)
+        full = fit_sample(sample, as_score(score), tau, "median", errors, slopes_only=True)
+
+    solution = solution_of(full)
+    nulls = _hypotheses(design, solution.design)
+    table = pd.DataFrame({"df": _degrees_of_freedom(design)})
+    if isinstance(full, RankFit) and solution.plain:
+        drops = {term: drop_under(solution, full.score, null) for term, null in nulls.items()}
+        table["drop"] = pd.Series(drops, dtype=float)
+        table["F"] = drop_statistic(table["drop"], table["df"], full.tau)
+        table["pvalue"] = stats.f.sf(table["F"], table["df"], full.df_resid)
+    else:
+        tests = {term: wald(solution, null) for term, null in nulls.items()}
+        for column, field in {"df_denom": "df_denom", "F": "statistic", "pvalue": "pvalue"}.items():
+            table[column] = pd.Series({t: getattr(tests[t], field) for t in tests}, dtype=float)
+    return table.rename_axis("term")
 
 
 def _checked(design: Design) -> Design:

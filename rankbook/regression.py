@@ -1,18 +1,14 @@
 """Jaeckel's R-estimate of a linear model, and its inference (chapter 3)."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rankbook._core.cautions import warn_of_scales
-from rankbook._core.covariance import one_law
 from rankbook._core.drop import dispersion, drop_in_dispersion, drop_statistic, drop_to, drop_under
+from rankbook._core.errors import PLAIN, Errors, read_errors
+from rankbook._core.inference import infer
 from rankbook._core.minimum import jaeckel
-from rankbook._core.scale.level import median_level
-from rankbook._core.scale.tau import tau_of_fit
-from rankbook._core.solution import Solution
 from rankbook._input.call import accepts_formula
 from rankbook._input.hypothesis import parse_hypothesis, reduction
 from rankbook._input.options import choose
@@ -21,12 +17,10 @@ from rankbook._results.comparisons import compare_levels
 from rankbook._results.fit import Fit, solution_of
 from rankbook._results.summary import Summary, with_details
 from rankbook._results.test import TestResult, f_test
-from rankbook._solvers import pairs
 from rankbook._solvers.dispersion._certificate import duality_gap
-from rankbook._solvers.ranking import median
-from rankbook._types import Data, Hypothesis, Labelled, Response
+from rankbook._types import Data, Hypothesis, Labelled, Response, RowOption
 from rankbook.diagnostics import studentize
-from rankbook.scores import Score, as_score, wilcoxon
+from rankbook.scores import Score, as_score
 
 __all__ = ["RankFit", "dispersion", "drop_in_dispersion", "drop_statistic", "duality_gap", "fit"]
 
@@ -39,10 +33,12 @@ class RankFit(Fit):
     ----------
     dispersion : float
         The minimum of :math:`D(b) = \sum_i a_i e_{(i)}(b)`, with :math:`\sum_i a_i^2 = n + 1`.
+        With `rounded_to` it is D at the estimate, and the gap is that of the averaged dispersion.
     duality_gap : float
         A computed bound on how far `dispersion` is above the true minimum, relative to it.
     tau : float
-        The scale :math:`\hat\tau` of the slopes; NaN if the residuals cannot give one.
+        The scale :math:`\hat\tau` of the slopes; NaN if the residuals cannot give one. It
+        is the scale under one law: the sandwich does not use it.
     tau_intercept : float
         The scale :math:`\hat\tau_S` of the fitted level at the mean of X.
     """
@@ -71,6 +67,7 @@ class RankFit(Fit):
     @property
     def resid_studentized(self) -> Labelled:
         """Each residual over an estimate of its standard deviation (chapter 10)."""
+        solution_of(self).require_plain("Studentizing", "resid, or a fit with the default options")
         e, design = solution_of(self).resid, solution_of(self).design
         scales = self.dispersion, self.tau, self.tau_intercept
         return design.label_rows(studentize(e, design.leverage, design.p, *scales))
@@ -87,6 +84,7 @@ class RankFit(Fit):
             Or a fit of the reduced model to the same rows, of which only the columns are used.
         """
         solution = solution_of(self)
+        solution.require_plain("The drop test", "wald_test")
         if isinstance(hypothesis, Fit):
             null = reduction(solution.sample, solution_of(hypothesis).sample)
         else:
@@ -119,9 +117,13 @@ class RankFit(Fit):
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their inference, and how they were obtained."""
-        details = [
-            ("Tau", f"{self.tau:.4g} ({self._tau_method})"),
-            ("Intercept", f"{self._intercept_method}, scale {self.tau_intercept:.4g}"),
+        details = [("Intercept", self._intercept_method)]
+        if self.cov_type == "iid":
+            details = [
+                ("Tau", f"{self.tau:.4g} ({self._tau_method})"),
+                ("Intercept", f"{self._intercept_method}, scale {self.tau_intercept:.4g}"),
+            ]
+        details += [
             ("Dispersion", f"{self.dispersion:.6g} (duality gap {self.duality_gap:.1g})"),
             ("R-squared", f"{self.rsquared:.3f}"),
         ]
@@ -136,13 +138,17 @@ def fit(
     score: Score | str = "wilcoxon",
     tau: str | float = "ksm",
     intercept: str = "median",
+    cov: str = "iid",
+    cluster: RowOption | None = None,
+    rounded_to: float | None = None,
     missing: str = "drop",
 ) -> RankFit:
     r"""Fit a linear model by minimizing Jaeckel's dispersion, exactly (chapter 3).
 
     .. math:: \hat\beta = \arg\min_b \sum_i a_n(R_i(b)) \, (Y_i - x_i'b)
 
-    The defaults follow the conventions of R's Rfit.
+    The defaults follow the conventions of R's Rfit, whose inference is for independent errors
+    with one continuous law. The result's `cautions` say when the data speak against that.
 
     Parameters
     ----------
@@ -155,6 +161,15 @@ def fit(
         A method of `rankbook.gamma.tau` for the scale of the slopes, or its known value.
     intercept : {"median", "hodges-lehmann"}
         Which centre of the residuals to take. The second assumes symmetric errors.
+    cov : {"iid", "sandwich"}
+        Standard errors for errors with one law, or with any laws (chapter 11). The estimate is
+        the same. With the sandwich each combination has its own degrees of freedom.
+    cluster : str or array_like, optional
+        A column's name, or a label for each row. Errors may be dependent within a cluster.
+        It implies the sandwich.
+    rounded_to : float, optional
+        The step in which the response was recorded, such as 1 for whole numbers. Each response
+        is spread evenly over its step, which removes the pull of ties on the estimate.
     missing : {"drop", "raise"}
         Drop the rows with a missing value, with a warning, or refuse them.
 
@@ -168,29 +183,28 @@ def fit(
     >>> fit.drop_test("potassium").pvalue < 0.001
     True
     """
-    return fit_sample(read_sample(y, X, missing=missing), as_score(score), tau, intercept)
+    sample = read_sample(y, X, missing=missing, extras={"cluster": cluster})
+    return fit_sample(sample, as_score(score), tau, intercept, read_errors(sample, cov, rounded_to))
 
 
 def fit_sample(
-    sample: Sample, score: Score, tau: str | float, intercept: str, *, slopes_only: bool = False
+    sample: Sample,
+    score: Score,
+    tau: str | float,
+    intercept: str,
+    errors: Errors = PLAIN,
+    *,
+    slopes_only: bool = False,
 ) -> RankFit:
     """`fit`, on data that have been read."""
-    choose(intercept, ("median", "hodges-lehmann"), "intercept")
-    slopes, gap = jaeckel(sample, score)
-    resid = sample.residuals(slopes)
-    scale = tau_of_fit(sample, slopes, resid, score, tau)
-    if intercept == "median":
-        level, level_scale = median_level(resid, sample.p)
-    else:
-        level = pairs.walsh_averages(np.sort(resid)).median()
-        level_scale = tau_of_fit(sample, slopes, resid, wilcoxon()).value
-    covariance = one_law(sample.n, sample.p, scale.value, level_scale)
-    no_level_scale = math.isnan(level_scale) and not slopes_only
-    notes = warn_of_scales(sample, resid, scale.caution, no_level_scale)
+    by_median = choose(intercept, ("median", "hodges-lehmann"), "intercept") == "median"
+    slopes, gap = jaeckel(sample, score, errors.step)
+    a, u = score.standardized(sample.n), 0.5 if by_median else None
+    solution, scale, level_scale = infer(sample, slopes, score, a, u, tau, errors, slopes_only)
     return RankFit(
-        Solution("Rank regression", sample, slopes, level, covariance, notes, minimizes=True),
+        solution,
         score=score,
-        dispersion=dispersion(resid - median(resid), score.standardized(sample.n)),
+        dispersion=dispersion(solution.resid, a),
         duality_gap=gap,
         tau=scale.value,
         tau_intercept=level_scale,

@@ -1,27 +1,66 @@
 """What a user must be told about a fit."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
+from rankbook._core.errors import Errors
+from rankbook._core.solution import Solution
 from rankbook._input.sample import Sample
-from rankbook._messages import warn
+from rankbook._messages import listed, warn
 from rankbook._types import Array
+
+_FEW_CLUSTERS = 10
 
 
 def warn_of_scales(
     sample: Sample, resid: Array, about_tau: str, no_level_scale: bool
 ) -> tuple[str, ...]:
     """Warn of whatever cannot be inferred, in one message, and keep it for the summary."""
-    cautions = [about_tau] if about_tau else []
+    return warn_of(about_scales(sample, resid, about_tau, no_level_scale))
+
+
+def warn_of(sentences: Iterable[str]) -> tuple[str, ...]:
+    """Give the sentences that are not empty as one warning, and return them."""
+    if cautions := tuple(filter(None, sentences)):
+        warn(" ".join(cautions))
+    return cautions
+
+
+def about_scales(sample: Sample, resid: Array, about_tau: str, no_level_scale: bool) -> list[str]:
+    """Why a scale is missing or rough."""
     if not np.ptp(resid):
         cause = "The fit is perfect" if np.ptp(sample.y) else "The response is constant"
-        cautions = [
+        return [
             f"{cause}: every residual is 0, so the data give no estimate of the error scale. "
             "Standard errors, tests and intervals that need one are NaN."
         ]
-    elif no_level_scale:
-        few = sample.n <= sample.p + 2
-        cause = "There are too few rows" if few else "Too many residuals are tied at their centre"
-        cautions.append(f"{cause} to estimate the intercept's standard error, so it is NaN.")
-    if cautions:
-        warn(" ".join(cautions))
-    return tuple(cautions)
+    if not no_level_scale:
+        return [about_tau]
+    few = sample.n <= sample.p + 2
+    cause = "There are too few rows" if few else "Too many residuals are tied at their centre"
+    return [about_tau, f"{cause} to estimate the intercept's standard error, so it is NaN."]
+
+
+def about_sandwich(solution: Solution, errors: Errors, slopes_only: bool = False) -> list[str]:
+    """Which standard errors the sandwich cannot give, or gives badly."""
+    design, found = solution.design, []
+    if errors.cluster is not None and (count := errors.cluster.max() + 1) < _FEW_CLUSTERS:
+        found.append(
+            f"There are only {count} clusters. With fewer than {_FEW_CLUSTERS}, standard errors "
+            "from their differences are rough: read the intervals as a guide only."
+        )
+    lacking = np.isnan(solution.errors)
+    if not solution.covariance.measured:
+        found.append(
+            "Too many residuals are tied for the sandwich, so the standard errors are NaN. If the "
+            "response was rounded or counted, give its step as rounded_to."
+        )
+    elif lacking[int(slopes_only) :].any():
+        unit = "row" if errors.cluster is None else "cluster"
+        names = [design.names[k] for k, lacks in zip(design.kept, lacking, strict=True) if lacks]
+        found.append(
+            f"The standard errors of {listed(names)} are NaN: each depends on a parameter that one "
+            f"{unit} decides alone, and no other {unit} shows how much that varies."
+        )
+    return found

@@ -21,6 +21,11 @@ class Covariance(ABC):
     def root(self, rows: Array) -> Array:
         """A matrix W such that W W' is the covariance of the combinations."""
 
+    @property
+    def measured(self) -> bool:
+        """False if ties among the residuals defeated the whole estimate."""
+        return True
+
     def degrees(self, rows: Array) -> Array:
         """The degrees of freedom of each combination's t statistic."""
         return np.full(len(rows), float(self.df))
@@ -42,7 +47,7 @@ class OneLaw(Covariance):
     level_scale: float
     n: int
     df: int
-    name: str = "one law"
+    name: str = "iid"
 
     def root(self, rows: Array) -> Array:
         weight = rows[:, :1]

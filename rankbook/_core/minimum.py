@@ -2,6 +2,7 @@
 
 from rankbook._input.sample import Sample
 from rankbook._messages import warn
+from rankbook._solvers.blurred_minimum import minimize_blurred
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._types import Array
 from rankbook.scores import Score
@@ -9,11 +10,19 @@ from rankbook.scores import Score
 LARGEST_GAP = 1e-9
 
 
-def jaeckel(sample: Sample, score: Score) -> tuple[Array, float]:
+def jaeckel(sample: Sample, score: Score, step: float = 0.0) -> tuple[Array, float]:
     """The slopes that minimize the dispersion, and their duality gap."""
-    design, a = sample.design, require_convex(score).standardized(sample.n)
+    return least_dispersion(sample, require_convex(score).standardized(sample.n), step)
+
+
+def least_dispersion(sample: Sample, a: Array, step: float = 0.0) -> tuple[Array, float]:
+    """`jaeckel` for the scores `a`. With a `step`, each response is spread over that width."""
+    design = sample.design
     minimum = minimize_dispersion(sample.yc, design.Q, a, rounding=sample.stored_noise())
-    return design.R_inverse @ minimum.coef, certified(minimum.gap)
+    coef, gap = minimum.coef, minimum.gap
+    if step:
+        coef, gap = minimize_blurred(sample.yc, design.Q, a, step, coef)
+    return design.R_inverse @ coef, certified(gap)
 
 
 def certified(gap: float) -> float:

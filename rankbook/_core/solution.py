@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rankbook._core.covariance import Covariance
+from rankbook._core.covariance import Covariance, OneLaw
 from rankbook._input.design import Design
 from rankbook._input.sample import Sample
 from rankbook._types import Array
@@ -16,7 +16,8 @@ class Solution:
     """What an estimator hands to a `Fit`.
 
     `level` is the location of ``sample.residuals(slopes)``. `minimizes` says whether the slopes
-    are Jaeckel's. `notes` are the sentences that the summary must carry.
+    are Jaeckel's. `notes` are the sentences that the summary must carry. `step` is the unit
+    over which a rounded response was spread, or 0.
     """
 
     title: str
@@ -26,6 +27,8 @@ class Solution:
     covariance: Covariance
     notes: tuple[str, ...] = ()
     minimizes: bool = False
+    step: float = 0.0
+    resists_leverage: bool = False
 
     @property
     def design(self) -> Design:
@@ -49,6 +52,19 @@ class Solution:
     def coef_degrees(self) -> Array:
         """The degrees of freedom of `errors`."""
         return self.degrees(np.eye(self.design.p + 1))
+
+    @property
+    def plain(self) -> bool:
+        """Whether the errors are taken to be independent, with one continuous law."""
+        return isinstance(self.covariance, OneLaw) and not self.step
+
+    def require_plain(self, what: str, instead: str) -> None:
+        """Refuse a method that is valid only for `plain` errors."""
+        if not self.plain:
+            raise ValueError(
+                f"{what} needs independent errors with one continuous law, and this fit does not "
+                f"assume them. Use {instead}."
+            )
 
     def line(self, centred: Array) -> Array:
         """The fitted values at rows of X from which its mean has been taken."""

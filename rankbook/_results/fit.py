@@ -1,18 +1,20 @@
 """What every fit has: estimates, their normal-theory inference, predictions and a summary."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from rankbook._core.evidence import find_cautions
 from rankbook._core.minimum import jaeckel
 from rankbook._core.rank_bounds import monotone, rank_bounds
 from rankbook._core.solution import Solution
 from rankbook._input.basis import triangle_of
-from rankbook._input.hypothesis import parse_hypothesis
+from rankbook._input.hypothesis import Null, parse_hypothesis
 from rankbook._input.options import choose, error_rate, positive
-from rankbook._messages import listed
+from rankbook._messages import listed, warn
 from rankbook._results.summary import Summary
 from rankbook._results.test import TestResult, f_test, format_pvalue
 from rankbook._stored import Stored
@@ -54,8 +56,31 @@ class Fit(Stored):
     @property
     def pvalues(self) -> Labelled:
         """Two-sided p-values of `tvalues`, from Student's t."""
-        degrees = self._solution.design.label_params(self._solution.coef_degrees)
-        return 2 * special.stdtr(degrees, -abs(self.tvalues))
+        return 2 * special.stdtr(self.degrees, -abs(self.tvalues))
+
+    @property
+    def degrees(self) -> Labelled:
+        """The degrees of freedom of `tvalues`: `df_resid`, or Satterthwaite's for a sandwich."""
+        return self._solution.design.label_params(self._solution.coef_degrees)
+
+    @property
+    def cov_type(self) -> str:
+        """What the standard errors assume: ``"iid"``, or ``"sandwich"`` with any clusters."""
+        return self._solution.covariance.name
+
+    @property
+    def cautions(self) -> list[str]:
+        """Why this fit's inference may mislead, and what to use instead (chapter 11).
+
+        The sentences cover unequal spread, a rounded or binary response, leverage, and too few
+        rows for the score. They are found on first use. Dependence between rows leaves no trace
+        that they could find: only you know of clusters.
+        """
+        return list(self._cautions)
+
+    @cached_property
+    def _cautions(self) -> list[str]:
+        return find_cautions(self._solution, self.score)
 
     @property
     def resid(self) -> Labelled:
@@ -75,7 +100,7 @@ class Fit(Stored):
     @property
     def df_resid(self) -> int:
         """n − p − 1, where p counts the slopes that are not collinear."""
-        return self._solution.covariance.df
+        return self.nobs - self._solution.design.p - 1
 
     def cov_params(self) -> Labelled:
         """The estimated covariance matrix of `params`."""
@@ -110,7 +135,7 @@ class Fit(Stored):
             when one-sided.
         df : float, optional
             Degrees of freedom of the t quantile; ``numpy.inf`` gives the normal one. The default
-            is `df_resid` for ``"wald"``, and Omelka's n − p for ``"rank"``.
+            is `degrees` for ``"wald"``, and Omelka's n − p for ``"rank"``.
         alternative : {"two-sided", "less", "greater"}
             As in `scipy.stats`: ``"less"`` gives an upper bound, ``"greater"`` a lower one.
         """
@@ -128,6 +153,7 @@ class Fit(Stored):
         if alternative == "greater":
             bounds[:, 1] = np.inf
         if method == "rank":
+            solution.require_plain("An interval by method='rank'", "method='wald'")
             sample, slopes = solution.sample, solution.slopes
             if sample.p and not solution.minimizes:  # the cutoffs allow for Jaeckel's error alone
                 slopes, _ = jaeckel(sample, monotone(self.score))
@@ -146,13 +172,7 @@ class Fit(Stored):
             A column or term name, a constraint such as ``"a = b"``, a list of those, or a pair
             ``(R, r)`` with a column of R for each entry of `params`.
         """
-        null = parse_hypothesis(self._solution.design, hypothesis)
-        root, statistic = self._solution.root(null.R), np.nan
-        if np.isfinite(root).all():
-            distance = np.linalg.solve(triangle_of(root.T).T, null.R @ self._solution.coef - null.r)
-            statistic = float(distance @ distance) / null.q
-        factor, df = self._solution.covariance.f_law(self._solution.whiten(null.R))
-        return f_test("Wald test", null.text, factor * statistic, null.q, df, null.note)
+        return wald(self._solution, parse_hypothesis(self._solution.design, hypothesis))
 
     def predict(self, new: Data = None, *, alpha: float | None = None) -> Labelled:
         """The fitted line at new rows, by default at the fitted ones.
@@ -194,15 +214,20 @@ class Fit(Stored):
             ("Observations", f"{design.n}{dropped}"),
             ("Residual df", f"{self.df_resid}"),
             ("Score", self.score.name),
+            *([] if self.cov_type == "iid" else [("Covariance", self.cov_type)]),
+            *([("Rounded to", f"{self._solution.step:g}")] if self._solution.step else []),
             ("Intervals", f"{100 * (1 - alpha):g}% Wald"),
         ]
         table = [["", "estimate", "std. error", "t", "p-value", *_ENDS]]
         for name, (estimate, se, t, pvalue, *ends) in zip(frame.index, frame.values, strict=True):
             inference = [f"{se:.4g}", f"{t:.2f}", format_pvalue(pvalue)]
             table.append([name, f"{estimate:.5g}", *inference, *(f"{end:.5g}" for end in ends)])
+        if self.cov_type != "iid":
+            for row, df in zip(table, ["df", *(f"{df:.1f}" for df in self.degrees)], strict=True):
+                row.insert(4, df)
         collinear = [f"Left out as collinear: {listed(design.aliased)}."] if design.aliased else []
         return Summary(
-            self._solution.title, details, table, [*design.notes, *collinear, *self._solution.notes]
+            self._solution.title, details, table, [*design.notes, *collinear, *self.cautions]
         )
 
     def __repr__(self) -> str:
@@ -210,6 +235,21 @@ class Fit(Stored):
         estimates = ", ".join(f"{name}={value:.4g}" for name, value in pairs)
         title, response = self._solution.title, self._solution.sample.response
         return f"<{title} of {response}, n = {self.nobs}: {estimates}>"
+
+
+def wald(solution: Solution, null: Null) -> TestResult:
+    """`Fit.wald_test`, of a hypothesis that has been read."""
+    root, statistic = solution.root(null.R), np.nan
+    factor, df = solution.covariance.f_law(solution.whiten(null.R))
+    if np.isnan(df):
+        warn(
+            f"Too few rows or clusters bear on these {null.q} constraints for the sandwich to "
+            "test them together, so the test is NaN. Test fewer at a time."
+        )
+    elif np.isfinite(root).all():
+        distance = np.linalg.solve(triangle_of(root.T).T, null.R @ solution.coef - null.r)
+        statistic = float(distance @ distance) / null.q
+    return f_test("Wald test", null.text, factor * statistic, null.q, df, null.note)
 
 
 def solution_of(fit: Fit) -> Solution:

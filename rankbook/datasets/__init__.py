@@ -41,7 +41,7 @@ def load(name: str) -> pd.DataFrame:
         47 ``zip`` codes of Chicago: ``involact``, the policies of the insurer of last resort for
         each 100 homes; the percentages of minority residents (``race``) and of old houses
         (``age``); rates of ``fire`` and ``theft``; median ``income``; and ``side`` of the city.
-        United States Commission on Civil Rights (1979).
+        Andrews and Herzberg (1985).
     ``coagulation``
         The blood's clotting time ``coag``, in seconds, of 24 animals, each on one ``diet`` of
         four. Box, Hunter and Hunter (1978).

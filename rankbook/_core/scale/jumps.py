@@ -30,7 +30,7 @@ def density_at(ordered: Array, u: float, n_slopes: int, rounding: float = 0.0) -
         first = ordered.searchsorted(value - noise, side="left")
         return int(first), int(ordered.searchsorted(value + noise, side="right"))
 
-    middle, reach = u * (n + 1) - 1, max(_bandwidth(n, u) * (n + 1), 1)
+    middle, reach = u * (n + 1) - 1, max(hall_sheather(n, u) * (n + 1), 1)
     i, j = max(round(middle - reach), 0), min(round(middle + reach), n - 1)
     first, stop = run(centre)
     tied, caution = stop - first, ""
@@ -47,7 +47,7 @@ def density_at(ordered: Array, u: float, n_slopes: int, rounding: float = 0.0) -
     return between / (n + 1) / spacing, caution
 
 
-def _bandwidth(n: int, u: float) -> float:
+def hall_sheather(n: float, u: float) -> float:
     """Half the share of the sample to span, by the rule of Hall and Sheather."""
     z = float(ndtri(u))
     density = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)

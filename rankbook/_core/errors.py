@@ -1,0 +1,54 @@
+"""What a fit assumes about the errors: the options ``cov``, ``cluster`` and ``rounded_to``."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rankbook._input.options import choose, positive
+from rankbook._input.sample import Sample
+from rankbook._messages import warn
+from rankbook._types import Positions
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Whether their laws may differ, their clusters numbered from 0, and the step of rounding."""
+
+    sandwich: bool = False
+    cluster: Positions | None = None
+    step: float = 0.0
+
+    @property
+    def plain(self) -> bool:
+        """Whether they are independent, with one continuous law."""
+        return not (self.sandwich or self.step)
+
+
+PLAIN = Errors()
+
+
+def read_errors(sample: Sample, cov: str, rounded_to: float | None) -> Errors:
+    """Check the options against the sample, which has the clusters among its extras."""
+    sandwich = choose(cov, ("iid", "sandwich"), "cov") == "sandwich"
+    step = 0.0 if rounded_to is None else _step(sample, positive(rounded_to, "rounded_to"))
+    if "cluster" not in sample.extras:
+        return Errors(sandwich, None, step)
+    cluster, labels = pd.factorize(sample.extras["cluster"])
+    if len(labels) == 1:
+        raise ValueError(
+            f"Every row is in the cluster {str(labels[0])!r}. Standard errors come from "
+            "the differences between clusters, so they need at least two, and better ten."
+        )
+    return Errors(True, cluster, step)
+
+
+def _step(sample: Sample, step: float) -> float:
+    steps = (sample.y - sample.y[0]) / step
+    if (off := np.abs(steps - steps.round()) > 0.01).any():
+        warn(
+            f"rounded_to={step:g}, but {off.sum()} of the {sample.n} values of {sample.response!r} "
+            "are not a whole number of steps from the first. The step must be on the scale of "
+            "the response as it is fitted, after any transformation."
+        )
+    return step

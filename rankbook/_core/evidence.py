@@ -1,0 +1,133 @@
+"""Evidence in a fit that its inference misleads. Each check gives a sentence, or "".
+
+Together they speak about at most 2% of the samples that have one continuous law and an ordinary
+design; the appendix on calibration measures that.
+"""
+
+import numpy as np
+from scipy import special
+
+from rankbook._core.covariance import OneLaw
+from rankbook._core.scale.tau import estimate_tau
+from rankbook._core.solution import Solution
+from rankbook._input.basis import find_basis, invert_triangle
+from rankbook._messages import listed
+from rankbook._solvers.dispersion import minimize_dispersion
+from rankbook._solvers.ranking import average_scores
+from rankbook._types import Array
+from rankbook.scores import Score, wilcoxon
+
+_ROWS_PER_PARAMETER = 4
+
+
+def find_cautions(solution: Solution, score: Score) -> list[str]:
+    """What the estimator warned of, and what a closer look at its residuals shows."""
+    found = list(solution.notes)
+    if solution.design.p and np.ptp(solution.resid):
+        if isinstance(solution.covariance, OneLaw):
+            found.append(_unequal_spread(solution))
+        found.append(_too_few_rows(solution, score))
+        if not (solution.step or any("rounded_to" in note or "binary" in note for note in found)):
+            found.append(_tied_response(solution))
+        if not solution.resists_leverage:
+            found.append(_leverage(solution))
+    return [sentence for sentence in found if sentence]
+
+
+def _unequal_spread(solution: Solution) -> str:
+    """Rank tests of whether the size of the residuals follows the columns, or the leverage.
+
+    Spread that grows with leverage makes the standard errors too small, so that direction gets
+    nearly all of the false alarms that we allow.
+    """
+    design, n = solution.design, solution.design.n
+    u = np.arange(1, n + 1) / (n + 1)
+    size = average_scores(np.abs(solution.resid), special.ndtri((1 + u) / 2) ** 1.5)
+    if not np.ptp(size):
+        return ""
+    size = (size - size.mean()) / size.std(ddof=1)
+    normal = special.ndtri(u)
+    columns = find_basis(np.column_stack([average_scores(x, normal) for x in design.X.T]))
+    leverage = average_scores(design.leverage.round(12), normal)
+    trend, outwards = size @ columns.Q, float(size @ leverage)
+    pvalue = float(special.chdtrc(len(trend), trend @ trend))
+    harm = round((columns.Q @ trend) @ (design.leverage - design.leverage.mean()), 9)
+    if pvalue < 0.013 + 0.012 * np.sign(harm) and trend @ trend > n / 200:
+        most = columns.independent[
+            np.abs(size @ columns.centred / np.linalg.norm(columns.centred, axis=0)).argmax()
+        ]
+        where = f"changes with {design.names[design.kept[1 + most]]!r}"
+    elif outwards > max(3.3 * np.linalg.norm(leverage), n / 14):
+        pvalue = float(special.ndtr(-outwards / np.linalg.norm(leverage)))
+        where = "grows towards the edges of the design"
+    else:
+        return ""
+    return (
+        f"The spread of the residuals {where} (rank test, p = {max(pvalue, 1e-15):.1g}), and these "
+        "standard errors assume that it is constant. Use rankbook.fit(..., cov='sandwich')."
+    )
+
+
+def _too_few_rows(solution: Solution, score: Score) -> str:
+    """The scale is measured where the score rises, among residuals that the slopes have moved."""
+    n, p = solution.design.n, solution.design.p
+    rises = np.abs(np.diff(score.values(n)))
+    rising = np.count_nonzero(rises > rises.max() / 1000) + 1
+    rising = max([rising, *(n * min(u, 1 - u) for u in score.jumps)])
+    if rising >= n or rising >= _ROWS_PER_PARAMETER * (p + 1):
+        return ""
+    return (
+        f"{n} rows are too few for {p + 1} parameters with the {score.name} score, which measures "
+        f"its scale on about {rising:.0f} of them, and the intervals may be too short. "
+        "Use Wilcoxon scores, or fewer columns."
+    )
+
+
+def _tied_response(solution: Solution) -> str:
+    """Ties that the fit keeps, beyond those that a minimum always has, are an atom in the law."""
+    n, p = solution.design.n, solution.design.p
+    counts = np.unique(solution.resid, return_counts=True)[1]
+    if counts.max() <= max(p + 1, n / 5) or np.unique(solution.sample.y).size > n - 2:
+        return ""
+    return (
+        f"{counts.max()} of the {n} residuals are equal, and the standard errors assume a "
+        "continuous law. If the response was rounded or counted, use rankbook.fit(..., "
+        "rounded_to=its step); if it piles up at a limit, a linear model does not suit it."
+    )
+
+
+def _leverage(solution: Solution) -> str:
+    """Rows far out in the measured columns that decide a slope, alone or against the rest."""
+    design = solution.design
+    measured = [np.unique(x).size > 2 for x in design.X.T]
+    leverage = 1 / design.n + (find_basis(design.X[:, measured]).Q ** 2).sum(axis=1)
+    far = leverage > 3 * leverage.mean()
+    if not far.any():
+        return ""
+    if (shift := _shift_without(solution, far)) > 2.5:
+        evidence = f"leaving them out moves a slope by {shift:.1f} standard errors"
+    elif leverage.max() > 0.6:
+        evidence = f"with a leverage of {leverage.max():.2f}, one error decides a slope"
+    else:
+        return ""
+    rows = np.flatnonzero(design.mask)[far] if design.index is None else design.index[far]
+    return (
+        f"Some rows lie far from the others in X ({listed(rows)}), and {evidence}. Ranks give no "
+        "protection from leverage. Check those rows, and compare with rankbook.resistant_fit."
+    )
+
+
+def _shift_without(solution: Solution, far: np.ndarray) -> float:
+    """The largest move of a Wilcoxon slope, in standard errors of the fit to the other rows."""
+    design, e = solution.design, solution.resid
+    rest = find_basis(design.X[~far])
+    if len(rest.independent) < design.p or len(rest.Q) < design.p + 3:
+        return 0.0
+    coef, inverse = _wilcoxon(e[~far], rest.Q), invert_triangle(rest.R)
+    tau = estimate_tau(e[~far] - rest.Q @ coef, design.p, wilcoxon(), "ksm").value
+    move = inverse @ coef - design.R_inverse @ _wilcoxon(e, design.Q)
+    return float((np.abs(move) / np.linalg.norm(inverse, axis=1)).max() / tau) if tau > 0 else 0.0
+
+
+def _wilcoxon(y: Array, Q: Array) -> Array:
+    return minimize_dispersion(y, Q, wilcoxon().standardized(len(y))).coef

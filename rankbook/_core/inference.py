@@ -1,0 +1,82 @@
+"""From the slopes that minimize a dispersion to a solution: the level, the covariance, warnings."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rankbook._core.cautions import about_sandwich, about_scales, warn_of
+from rankbook._core.covariance import one_law
+from rankbook._core.errors import Errors
+from rankbook._core.influence import slope_influence
+from rankbook._core.levels import level_influence, level_of, rounded_level_scale
+from rankbook._core.rounded import about_rounding, rounded_tau
+from rankbook._core.sandwich import Sandwich, sandwich
+from rankbook._core.scale.level import median_level
+from rankbook._core.scale.tau import Tau, tau_of_fit
+from rankbook._core.solution import Solution
+from rankbook._input.sample import Sample
+from rankbook._types import Array
+from rankbook.scores import Score, quantile, wilcoxon
+
+
+def infer(
+    sample: Sample,
+    slopes: Array,
+    score: Score,
+    a: Array,
+    u: float | None,
+    tau: str | float,
+    errors: Errors,
+    slopes_only: bool = False,
+) -> tuple[Solution, Tau, float]:
+    """The solution for the scores `a`, with the scales of its slopes and its level under one law.
+
+    The level is the u-th quantile of the residuals or, for None, their Hodges–Lehmann centre.
+    """
+    if not errors.plain and not (isinstance(tau, str) and tau == "ksm"):
+        raise ValueError(
+            f"tau={tau!r} is the scale of errors with one continuous law. The sandwich and "
+            "rounded_to measure their own: leave tau out."
+        )
+    resid, step = sample.residuals(slopes), errors.step
+    if step:
+        level = level_of(resid, u, step)
+        scale = Tau(rounded_tau(resid, sample.p, a, score.jumps, step), "averaged over rounding")
+        level_scale = rounded_level_scale(resid - level, sample.p, u, step)
+    else:
+        scale = tau_of_fit(sample, slopes, resid, score, tau)
+        level, level_scale = _plain_level(sample, slopes, resid, u)
+
+    covariance = one_law(sample.n, sample.p, scale.value, level_scale)
+    solution = Solution("Rank regression", sample, slopes, level, covariance, (), not step, step)
+    if errors.sandwich:
+        meat = rank_sandwich(resid - level, sample.design.Q, a, score.jumps, u, errors)
+        solution = replace(solution, covariance=meat)
+    if errors.sandwich and np.ptp(resid):
+        notes = about_sandwich(solution, errors, slopes_only)
+    else:
+        no_level_scale = math.isnan(level_scale) and not slopes_only
+        notes = about_scales(sample, resid, scale.caution, no_level_scale)
+    notes.append(about_rounding(sample, resid, a, step))
+    return replace(solution, notes=warn_of(notes)), scale, level_scale
+
+
+def rank_sandwich(
+    resid: Array, Q: Array, a: Array, jumps: tuple[float, ...], u: float | None, errors: Errors
+) -> Sandwich:
+    """The sandwich of the level and the slopes, from residuals about that level."""
+    slopes, width = slope_influence(resid, Q, a, jumps=jumps, step=errors.step)
+    level = level_influence(resid, Q, slopes, u, width, errors.step)
+    influence = np.column_stack([level, slopes])
+    return sandwich(influence if np.ptp(resid) else np.nan * influence, Q, errors.cluster)
+
+
+def _plain_level(
+    sample: Sample, slopes: Array, resid: Array, u: float | None
+) -> tuple[float, float]:
+    """The level and its scale, which is the τ of the score that estimates it."""
+    if u == 0.5:
+        return median_level(resid, sample.p)
+    score = wilcoxon() if u is None else quantile(u)
+    return level_of(resid, u, 0.0), tau_of_fit(sample, slopes, resid, score).value

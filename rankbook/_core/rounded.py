@@ -1,0 +1,55 @@
+"""The scale for a rounded response, and the evidence that a response needs it."""
+
+import math
+
+import numpy as np
+
+from rankbook._core.influence import bandwidth
+from rankbook._input.sample import Sample
+from rankbook._solvers.blur import Blur
+from rankbook._types import Array
+
+# A bias of this many standard errors lowers the coverage of a 95% interval to 0.88.
+_DISPLACED = 0.75
+
+
+def rounded_tau(resid: Array, p: int, a: Array, jumps: tuple[float, ...], step: float) -> float:
+    """τ under one law: the spread of the averaged scores, over the rate at which they move."""
+    sharp, n = Blur(resid, a, step), len(resid)
+    width = bandwidth(resid, jumps, step) if jumps else bandwidth(resid / 2, [0.5], step)
+    rate = sharp.widened(width).rate()
+    spread = float(np.linalg.norm(sharp.scores())) / math.sqrt(n - p - 1)
+    return spread / rate if spread > 1e-9 and rate > 0 else math.nan
+
+
+def about_rounding(sample: Sample, resid: Array, a: Array, given: float = 0.0) -> str:
+    """A sentence if the ties in the response displace the slopes; otherwise "".
+
+    `given` is the step that the fit allowed for. At the right slopes the gradient of the averaged
+    dispersion is 0. At others it is their displacement, in standard errors.
+    """
+    ordered = np.sort(sample.y)
+    gaps = ordered[1:] - ordered[:-1]
+    gaps = gaps[gaps > 1e-12 * max(-ordered[0], ordered[-1])]
+    if not sample.p or not 0 < len(gaps) < 0.9 * (sample.n - 1):
+        return ""
+    name = sample.response
+    if len(gaps) == 1:
+        return (
+            f"The response {name!r} is binary. Ranks of two values do not measure a shift, "
+            "so the slopes and their standard errors mislead. Use logistic regression, or least "
+            "squares for a difference in proportions."
+        )
+    step = float(f"{gaps.min():.5g}")
+    if given >= 0.9 * step or np.abs(gaps / step - np.round(gaps / step)).max() > 0.05:
+        return ""
+    design = sample.design
+    pull = design.R_inverse @ (Blur(resid, a, step).scores() @ design.Q)
+    shift = np.abs(pull) / np.linalg.norm(design.R_inverse, axis=1)
+    if shift.max() < _DISPLACED:
+        return ""
+    return (
+        f"The response {name!r} is recorded in steps of {step:g}, and its ties displace the slope "
+        f"of {design.names[design.kept[1 + shift.argmax()]]!r} by about {shift.max():.1f} standard "
+        f"errors. Refit with rounded_to={step:g}."
+    )

@@ -1,0 +1,101 @@
+"""The sandwich covariance: a sum of squares over rows or clusters, with its degrees of freedom."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rankbook._core.covariance import Covariance
+from rankbook._input.basis import triangle_of
+from rankbook._types import Array, Positions
+
+# A unit of less leverage than this changes a variance, or a t quantile, by under half a per cent.
+_LIGHT = 1 / 500
+
+
+@dataclass(frozen=True, eq=False)
+class Sandwich(Covariance):
+    """For independent units, which are rows or clusters of rows, with any laws.
+
+    The degrees of freedom are Satterthwaite's, for the shares that the units would have in the
+    variance of least squares. `basis` turns a combination into its weights in an orthonormal basis
+    of the design. `heavy` holds that basis on the units that can have a noticeable share, with
+    one array of shape (units, rank, p + 1) for each rank. `blind` spans the directions that one
+    unit determines alone, and whose variance no residual shows.
+    """
+
+    name: str
+    df: int
+    triangle: Array
+    basis: Array
+    heavy: list[Array]
+    blind: Array
+
+    @property
+    def measured(self) -> bool:
+        return bool(np.isfinite(self.triangle).all())
+
+    def root(self, rows: Array) -> Array:
+        weights = rows @ self.basis
+        unseen = ((weights @ self.blind.T) ** 2).sum(axis=1) > 1e-10 * (weights**2).sum(axis=1)
+        return np.where(unseen[:, None], np.nan, rows @ self.triangle.T)
+
+    def degrees(self, rows: Array) -> Array:
+        weights = rows @ self.basis
+        weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+        squares = np.zeros(len(rows))
+        for units in self.heavy:
+            at_once = 1 + 2**22 // units[..., 0].size
+            for start in range(0, len(rows), at_once):
+                shares = ((units @ weights[start : start + at_once].T) ** 2).sum(axis=1)
+                squares[start : start + at_once] += (shares**2).sum(axis=0)
+        return 1 / np.maximum(squares, 1 / self.df)
+
+    def f_law(self, rows: Array) -> tuple[float, float]:
+        """Hotelling's law, for the Wishart matrix that varies as much as the estimated one."""
+        q, directions = len(rows), np.linalg.qr((rows @ self.basis).T)[0]
+        variation = 0.0
+        for units in self.heavy:
+            parts = units @ directions
+            shares = parts @ parts.mT
+            variation += (shares**2).sum() + (np.trace(shares, axis1=1, axis2=2) ** 2).sum()
+        df = 1 / max(variation / (q * (q + 1)), 1 / self.df)
+        return ((df - q + 1) / df, df - q + 1) if df > q - 1 else (np.nan, np.nan)
+
+
+def sandwich(
+    influence: Array, Q: Array, cluster: Positions | None = None, weights: Array | None = None
+) -> Sandwich:
+    """The covariance of the level and the coefficients of Q, whose error is about the sum of the
+    rows of `influence`. `cluster` numbers the clusters from 0; `weights` are the fit's, by row."""
+    n, k = influence.shape
+    Z, R = np.column_stack([np.full(n, n**-0.5), Q]), np.diag([n**0.5, *np.ones(k - 1)])
+    if weights is not None:
+        Z, R = np.linalg.qr(np.sqrt(weights)[:, None] * (Z @ R))
+    unit = np.arange(n) if cluster is None else cluster
+    totals = influence @ R.T
+    if cluster is not None:
+        totals = np.column_stack([np.bincount(unit, column) for column in totals.T])
+
+    sizes, order = np.bincount(unit), unit.argsort(kind="stable")
+    is_heavy = np.bincount(unit, np.einsum("ij,ij->i", Z, Z)) > _LIGHT
+    firsts, heavy, blind = sizes.cumsum() - sizes, [], [np.empty((0, k))]
+    for size in np.unique(sizes[is_heavy]):
+        chosen = np.flatnonzero(is_heavy & (sizes == size))
+        _, s, V = np.linalg.svd(Z[order[firsts[chosen, None] + np.arange(size)]], False)
+        alone = s**2 > 1 - 1e-8
+        totals[chosen] = _restored(totals[chosen], np.where(alone, 0.0, s**2), V)
+        heavy.append(s[..., None] * V)
+        blind.append(V[alone])
+
+    basis = np.linalg.inv(R)
+    name = "sandwich" if cluster is None else f"sandwich, {len(sizes):,} clusters"
+    df = n - k if cluster is None else min(n - k, len(sizes) - 1)
+    return Sandwich(name, df, triangle_of(totals @ basis.T), basis, heavy, np.vstack(blind))
+
+
+def _restored(totals: Array, leverages: Array, V: Array) -> Array:
+    """Undo the shrinking of each unit's total by its own pull on the fit, in each direction."""
+    factors = 1 / np.sqrt(1 - leverages)
+    least = factors.min(axis=1, keepdims=True)
+    along = np.einsum("urk,uk->ur", V, totals)
+    return least * totals + np.einsum("ur,urk->uk", (factors - least) * along, V)

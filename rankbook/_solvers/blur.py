@@ -1,0 +1,133 @@
+"""The dispersion of residuals that are each spread evenly over an interval.
+
+Jaeckel's dispersion is a sum of check losses, one for each rise a[i + 1] - a[i] of the scores,
+about the quantile that has i + 1 residuals below it. Spreading the residuals makes each loss
+smooth. A quantile then feels only the residuals whose intervals cover it, its window, so that
+every derivative is a sum over windows, and comes from running sums of the sorted rows.
+"""
+
+from copy import copy
+
+import numpy as np
+
+from rankbook._types import Array, Positions
+
+# The ends of intervals that are this close, in widths, touch.
+_TOUCH = 1e-7
+
+
+class Blur:
+    """Residuals spread over `width`, which may be 0, with scores `a` in rising order.
+
+    `mass` weights the rows; the scores must then be those of the rows sorted by residual and mass.
+    """
+
+    def __init__(self, resid: Array, a: Array, width: float, mass: Array | None = None) -> None:
+        self.order = resid.argsort() if mass is None else np.lexsort((mass, resid))
+        self.mass = np.ones(len(resid)) if mass is None else mass[self.order]
+        self.sorted, self.a, self.rises = resid[self.order], a, np.diff(a)
+        self._spread(width)
+
+    def widened(self, width: float) -> "Blur":
+        """The same residuals, spread over another width."""
+        other = copy(self)
+        other._spread(width)
+        return other
+
+    def _spread(self, width: float) -> None:
+        self.width, gaps = width, np.diff(self.sorted)
+        # In units of the width. Longer gaps change nothing, and closing them tames outliers.
+        gaps = np.minimum(gaps, width) / width if width else np.sign(gaps)
+        self.apart = gaps > 1 - _TOUCH
+        self.places = _running(gaps)
+        self.quantiles = np.interp(self.mass.cumsum()[:-1], *pooled_law(self.places, self.mass))
+
+    def scores(self) -> Array:
+        """Each row's score, averaged over its interval: the gradient in the residuals."""
+        return self._unsorted(self.a[0] + self._passed(self.rises[:, None])[:, 0])
+
+    def curvature(self, Z: Array) -> Array:
+        """The Hessian in the coefficients of Z: each window's scatter matrix, times its rise."""
+        Z, rises = Z[self.order], np.where(self.apart, 0.0, self.rises)
+        first, stop = self._windows()
+        totals, means = self._window_means(Z, first, stop)
+        covering = np.bincount(first, rises, len(Z) + 1) - np.bincount(stop, rises, len(Z) + 1)
+        squares = (Z.T * (self.mass * covering.cumsum()[:-1])) @ Z
+        return (squares - (means.T * (rises * totals)) @ means) / self.width
+
+    def rate(self) -> float:
+        """What `curvature` is on average, for one column of length 1 in random order."""
+        first, stop = self._windows()
+        others = np.where(self.apart, 0, stop - first - 1)
+        return float(self.rises @ others) / (len(self.places) - 1) / self.width
+
+    def local_means(self, Z: Array) -> Array:
+        """The mean row of Z in the window of each rise."""
+        return self._window_means(Z[self.order], *self._windows())[1]
+
+    def projections(self, Z: Array, local_means: Array) -> Array:
+        """Each row's part in the gradient Z'scores: its own term, and its push on others' ranks."""
+        push = self._passed(self.rises[:, None] * local_means)
+        push -= self.mass @ push / self.mass.sum()
+        own = self.scores()[:, None] * Z
+        return self._unsorted(self.mass)[:, None] * (own - self._unsorted(push))
+
+    def _windows(self) -> tuple[Positions, Positions]:
+        """The sorted rows from `first` up to `stop` cover each quantile."""
+        reach = 0.5 + _TOUCH
+        first = self.places.searchsorted(self.quantiles - reach)
+        return first, self.places.searchsorted(self.quantiles + reach)
+
+    def _window_means(
+        self, ordered: Array, first: Positions, stop: Positions
+    ) -> tuple[Array, Array]:
+        mass, sums = _running(self.mass), _running(self.mass[:, None] * ordered)
+        totals = mass[stop] - mass[first]
+        return totals, (sums[stop] - sums[first]) / totals[:, None]
+
+    def _passed(self, values: Array) -> Array:
+        """For each sorted row, the sum of `values` times its interval's share above each quantile.
+
+        The running sum of `values` is a step function, and this is its mean over the interval.
+        """
+        steps = values.cumsum(axis=0)
+        integral = _running(steps[:-1] * np.diff(self.quantiles)[:, None])
+
+        def up_to(end: Array) -> Array:
+            last = np.maximum(self.quantiles.searchsorted(end) - 1, 0)
+            beyond = np.maximum(end - self.quantiles[last], 0)
+            return integral[last] + beyond[:, None] * steps[last]
+
+        return up_to(self.places + 0.5) - up_to(self.places - 0.5)
+
+    def _unsorted(self, ordered: Array) -> Array:
+        values = np.empty_like(ordered)
+        values[self.order] = ordered
+        return values
+
+
+def pooled_law(ordered: Array, mass: Array) -> tuple[Array, Array]:
+    """The mass below each end of the unit intervals about `ordered`, and those ends in order."""
+    ends = np.concatenate([ordered - 0.5, ordered + 0.5])
+    order = ends.argsort(kind="stable")
+    density = np.concatenate([mass, -mass])[order].cumsum()[:-1]
+    return _running(density * np.diff(ends[order])), ends[order]
+
+
+def blurred_quantile(resid: Array, u: float, width: float, mass: Array | None = None) -> float:
+    """The u-th quantile of the spread residuals; in a gap between them, its middle."""
+    order = resid.argsort()
+    ordered, mass = resid[order], np.ones(len(resid)) if mass is None else mass[order]
+    below, target = mass.cumsum(), u * mass.sum()
+    low, high = ordered[below[:-1].searchsorted(target * np.array([1 - 1e-12, 1 + 1e-12]))]
+    if high - low >= width:
+        return float(low + high) / 2
+    near = np.clip((ordered - low) / width, -2, 2)
+    return float(low + width * np.interp(target, *pooled_law(near, mass)))
+
+
+def _running(values: Array) -> Array:
+    """The sums of the first 0, 1, ..., n rows."""
+    sums = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=sums[1:])
+    return sums
