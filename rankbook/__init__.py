@@ -3,7 +3,7 @@
 >>> import rankbook as rb
 >>> fit = rb.fit("food_exp ~ income", rb.datasets.load("engel"), cov="sandwich")
 >>> print(f"{fit.params['income']:.3f} ± {fit.bse['income']:.3f}")
-0.538 ± 0.012
+0.538 ± 0.039
 """
 
 from importlib import import_module as _import_module

@@ -11,7 +11,8 @@ from rankbook._types import Array
 WIDENED = (
     "The residuals are so coarsely rounded, or so heavily tied, that ties crowd the "
     "window in which tau is estimated, and it was widened. Estimates from such data "
-    "move in steps, so treat standard errors and p-values as rough."
+    "move in steps, so treat standard errors and p-values as rough. For a rounded "
+    "response, use rankbook.fit(..., rounded_to=its step)."
 )
 DEFEATED = (
     "Most residuals are tied (a nearly constant or binary response, or a nearly "
