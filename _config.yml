@@ -8,33 +8,49 @@ execute:
   execute_notebooks: "off"
 
 parse:
-  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
+  myst_substitutions:
+    printed: "`make pdf`, in a copy of the repository, typesets the whole book."
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
 
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
   local_extensions:
+    citations: book/_tools
     excerpt: book/_tools
     notebooks: book/_tools
+    numbering: book/_tools
     outputs: book/_tools
     punctuation: book/_tools
-    signatures: book/_tools
+    reference: book/_tools
+    statements: book/_tools
     terms: book/_tools
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
-    - sphinx_proof
-    - sphinx_exercise
+    - sphinx.ext.viewcode
     - sphinx-mathjax-offline
   config:
-    bibtex_reference_style: author_year
+    bibtex_reference_style: journal
     bibtex_default_style: plain
     html_use_index: false  # book/terms.md is the index
+    html_secnumber_suffix: "\u2002"
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [type.css, statements.css, book.css]
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: []
+      use_fullscreen_button: false
+    mathjax3_config:
+      chtml: {matchFontHeight: false}  # the text and the mathematics are one design
+    add_module_names: false
+    toc_object_entries_show_parents: hide
+    autodoc_default_options: {members: true}
+    autodoc_inherit_docstrings: false
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_google_docstring: false

@@ -9,7 +9,7 @@ from typing import Any
 
 from rankbook._input.options import count
 
-__all__ = ["show_source", "start"]
+__all__ = ["Listing", "show_source", "start"]
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#333333"]
@@ -46,7 +46,9 @@ def start(chapter: int) -> int:
 
 
 @dataclass(frozen=True, repr=False)
-class _Source:
+class Listing:
+    """Source code, which a notebook shows highlighted."""
+
     text: str
 
     def __repr__(self) -> str:
@@ -56,7 +58,7 @@ class _Source:
         return f"```python\n{self.text}\n```"
 
 
-def show_source(*objects: Any) -> Any:
+def show_source(*objects: object) -> Listing:
     """The installed source of functions or classes, without their docstrings, for display.
 
     Examples
@@ -66,11 +68,11 @@ def show_source(*objects: Any) -> Any:
     def replication_rng(seed: Seed, replication: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replication,)))
     """
-    return _Source("\n\n\n".join(map(_without_docstrings, objects)))
+    return Listing("\n\n\n".join(map(_without_docstrings, objects)))
 
 
-def _without_docstrings(item: Any) -> str:
-    function = getattr(item, "fget", None) or getattr(item, "func", item)
+def _without_docstrings(item: object) -> str:
+    function: Any = getattr(item, "fget", None) or getattr(item, "func", item)
     source = textwrap.dedent(inspect.getsource(inspect.unwrap(function)))
     hidden: set[int] = set()
     for node in ast.walk(ast.parse(source)):

@@ -7,19 +7,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import contents
 import execution
+import reference
 import yaml
-from execution import ROOT
+from contents import ROOT
 from jupyter_book.sphinx import build_sphinx
 
 BUILD = ROOT / "_build"
-
-
-def listed_pages() -> list[Path]:
-    """The pages of the table of contents."""
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    names = [chapter["file"] for part in toc["parts"] for chapter in part["chapters"]]
-    return [ROOT / f"{name}.md" for name in [toc["root"], *names]]
 
 
 def find_page(start: str) -> Path:
@@ -38,7 +33,9 @@ def render(folder: Path, builder: str = "html", **settings: Any) -> bool:
     for old in folder, doctrees:
         shutil.rmtree(old, ignore_errors=True)
     print(f"Writing {folder.relative_to(ROOT)} ...", flush=True)
-    files = [page.relative_to(ROOT).as_posix() for page in listed_pages()]
+    files = [*(f"{name}.md" for name in contents.names()), "book/api/*.rst"]
+    if not settings.get("excerpt"):
+        reference.write_pages()
     toc = {"external_toc_path": str(ROOT / "_toc.yml"), "include_patterns": files}
     return not build_sphinx(
         ROOT,
@@ -81,7 +78,7 @@ def main() -> None:
     options = parser.parse_args()
     draft = options.run == "no"
 
-    pages = [find_page(options.page)] if options.target == "page" else listed_pages()
+    pages = [find_page(options.page)] if options.target == "page" else contents.pages()
     if not draft and (failures := execution.execute(pages, options.jobs)):
         sys.exit("\n\n".join(["", *failures]))
     if options.target == "page":

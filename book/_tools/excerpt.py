@@ -6,7 +6,7 @@ A reference to a page that is left out becomes the text that it has in the whole
 from typing import Any
 
 from docutils import nodes
-from notebooks import Labels
+from labels import Labels
 from sphinx import addnodes
 
 
@@ -23,8 +23,8 @@ def _detach(app: Any, doctree: Any) -> None:
     with open(source, encoding="utf-8") as file:
         text = file.read()
     for link in list(doctree.findall(addnodes.pending_xref)):
-        label = link["reftarget"]
-        here = any(form in text for form in (f"({label})", f": {label}\n"))
+        label = next((k for k in labels.names if k.lower() == link["reftarget"]), link["reftarget"])
+        here = any(form in text for form in (f"({label})=", f"$$ ({label})", f": {label}\n"))
         if link.get("refdomain") == "cite" or here:
             continue
         if link.get("refdomain") == "py" or link["reftype"] in ("doc", "myst"):

@@ -21,11 +21,11 @@ from subprocess import DEVNULL
 from typing import Any
 
 import nbformat
+from contents import ROOT
 from myst_nb.core.read import read_myst_markdown_notebook
 from nbclient import NotebookClient
 from packaging.requirements import Requirement
 
-ROOT = Path(__file__).resolve().parents[2]
 CACHE = Path(os.environ.get("RANKBOOK_CACHE") or ROOT / "_build" / "cache").resolve()
 KERNEL_ARGUMENTS = ["--InlineBackend.figure_formats=svg", "--HistoryManager.enabled=False"]
 

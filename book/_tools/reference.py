@@ -1,0 +1,58 @@
+"""A Sphinx extension that writes the API reference: a page for each module that has ``__all__``."""
+
+import pkgutil
+import shutil
+from dataclasses import is_dataclass
+from importlib import import_module
+from inspect import isclass, ismodule
+from typing import Any
+
+from contents import ROOT
+from docutils import nodes
+from sphinx.util.docutils import SphinxDirective
+
+FOLDER = ROOT / "book" / "api"
+
+
+def write_pages() -> None:
+    """Fill ``book/api``, which git ignores."""
+    package = import_module("rankbook")
+    # A module such as `anova` is hidden by its own function, and is described as that function.
+    modules = [
+        import_module(f"rankbook.{found.name}")
+        for found in pkgutil.iter_modules(package.__path__)
+        if not found.name.startswith("_") and ismodule(getattr(package, found.name, package))
+    ]
+    described: set[int] = set()
+    shutil.rmtree(FOLDER, ignore_errors=True)
+    FOLDER.mkdir()
+    for module in *(module for module in modules if hasattr(module, "__all__")), package:
+        items = {name: getattr(module, name) for name in module.__all__}
+        own = [n for n, item in items.items() if id(item) not in described and not ismodule(item)]
+        described.update(map(id, items.values()))
+        title = module.__name__
+        page = f"{title}\n{'=' * len(title)}\n\n.. automodule:: {title}\n"
+        (FOLDER / f"{title}.rst").write_text(f"{page}   :members: {', '.join(own)}\n")
+
+
+class _Modules(SphinxDirective):
+    """The ``{modules}`` directive: a table of the pages, with the first line of each."""
+
+    def run(self) -> list[Any]:
+        rows = ["| Module | Its subject |", "|---|---|"]
+        for name in sorted(page.stem for page in FOLDER.glob("*.rst")):
+            rows.append(f"| {{mod}}`{name}` | {str(import_module(name).__doc__).splitlines()[0]} |")
+        self.state.nested_parse(rows, self.content_offset, holder := nodes.Element())
+        return holder.children
+
+
+def setup(app: Any) -> dict[str, bool]:
+    app.add_directive("modules", _Modules)
+    app.connect("autodoc-process-signature", _hide_constructor)
+    return {"parallel_read_safe": True}
+
+
+def _hide_constructor(app: Any, what: str, name: str, item: Any, *_: Any) -> Any:
+    """Only the library makes results and warnings."""
+    made_here = isclass(item) and (is_dataclass(item) or issubclass(item, Warning))
+    return ("", None) if made_here else None
