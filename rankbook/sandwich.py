@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rankbook._core.errors import read_errors
-from rankbook._core.inference import infer
+from rankbook._core.errors import Errors, read_errors
+from rankbook._core.inference import infer, rank_sandwich
 from rankbook._core.influence import slope_influence
+from rankbook._core.levels import level_of
 from rankbook._core.minimum import least_dispersion
+from rankbook._core.solution import Solution
 from rankbook._input.call import accepts_formula
 from rankbook._input.options import probability
-from rankbook._input.sample import read_sample
+from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit
 from rankbook._results.summary import Summary, with_details
 from rankbook._types import Array, Data, Response, RowOption
@@ -82,6 +84,14 @@ def quantile_fit(
     solution, *_ = infer(sample, slopes, score, a, q, "ksm", errors)
     solution = replace(solution, title=f"Regression quantile {q:g}", minimizes=False)
     return QuantileFit(solution, score=score, q=q, duality_gap=gap)
+
+
+def quantile_solution(sample: Sample, slopes: Array, q: float) -> Solution:
+    """The sandwich about a regression quantile that is already known, with no warnings."""
+    resid = sample.residuals(slopes)
+    level, a = level_of(resid, q, 0.0), check_scores(sample.n, q)
+    covariance = rank_sandwich(resid - level, sample.design.Q, a, (q,), q, Errors(sandwich=True))
+    return Solution("", sample, slopes, level, covariance)
 
 
 def check_scores(n: int, q: float) -> Array:

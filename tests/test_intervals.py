@@ -137,7 +137,8 @@ def test_memory_is_linear():
 
 def test_a_one_sided_bound_below_one_half_passes_the_estimate():
     fit = rb.fit(*problem(0))
-    upper = fit.conf_int(0.9, method="rank", alternative="less")[1:, 1]
+    with pytest.warns(rb.RankbookWarning, match="10% interval"):
+        upper = fit.conf_int(0.9, method="rank", alternative="less")[1:, 1]
     lower = fit.conf_int(0.1, method="rank", alternative="greater")[1:, 0]
     np.testing.assert_allclose(upper, lower)
 

@@ -30,7 +30,7 @@ def about_rounding(sample: Sample, resid: Array, a: Array, given: float = 0.0) -
     """
     ordered = np.sort(sample.y)
     gaps = ordered[1:] - ordered[:-1]
-    gaps = gaps[gaps > 1e-12 * max(-ordered[0], ordered[-1])]
+    gaps = gaps[gaps > 1e-12 * np.abs(ordered[1:])]
     if not sample.p or not 0 < len(gaps) < 0.9 * (sample.n - 1):
         return ""
     name = sample.response

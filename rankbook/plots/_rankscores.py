@@ -6,10 +6,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from scipy import special
 
-from rankbook._input.options import choose, unknown
+from rankbook._input.options import choose, probability, unknown
 from rankbook._messages import require_memory
+from rankbook._types import Array
 from rankbook.rankscores import RankScoreProcess, parts_of
+from rankbook.sandwich import quantile_solution
 
 _MOST_BANDS = 40
 
@@ -74,6 +77,7 @@ def coefficient_path(
     process: RankScoreProcess,
     *,
     coefficients: str | Iterable[str] | None = None,
+    band: float | None = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
     r"""Draw coefficients of :math:`\hat\beta(\alpha)` against :math:`\alpha`; see chapter 5.
@@ -86,6 +90,10 @@ def coefficient_path(
         From :func:`~rankbook.rankscores.regression_rank_scores`.
     coefficients : str or sequence of str, optional
         Names of parameters. The default is every slope, or the intercept if there is none.
+    band : float or None
+        The confidence level of a pointwise band, from the sandwich of `rankbook.quantile_fit`
+        (chapter 11); None draws no band. It spans the levels that have at least three rows for
+        each parameter on either side, and so a very small sample has none.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The axes are returned.
 
@@ -108,15 +116,35 @@ def coefficient_path(
     if not wanted:
         raise ValueError("coefficients is empty; name at least one, or leave it out.")
 
+    levels, centres, margins = _band(process, band)
+
     ax = ax or plt.subplots()[1]
     for name in wanted:
-        values = path.planes[:, estimated.index(name)]
-        ax.step(process.breakpoints, np.append(values, values[-1]), where="post", label=name)
+        k = estimated.index(name)
+        values = np.append(path.planes[:, k], path.planes[-1, k])
+        (line,) = ax.step(process.breakpoints, values, where="post", label=name)
+        if len(levels):
+            ends = centres[:, k] - margins[:, k], centres[:, k] + margins[:, k]
+            ax.fill_between(levels, *ends, color=line.get_color(), alpha=0.2, linewidth=0)
     if len(wanted) > 1:
         ax.legend()
     label = "coefficient" if len(wanted) > 1 else f"coefficient of {wanted[0]}"
     ax.set(xlim=(0, 1), xlabel=r"$\alpha$", ylabel=label)
     return ax
+
+
+def _band(process: RankScoreProcess, level: float | None) -> tuple[Array, Array, Array]:
+    """A grid of quantile levels, and at each the coefficients and their margins of error."""
+    sample, path = parts_of(process)
+    grid = np.arange(1, 50) / 50
+    grid = grid[(sample.n * np.minimum(grid, 1 - grid) >= 3 * (sample.p + 1)) & (level is not None)]
+    tail = 0.0 if level is None else (1 - probability(level, "band")) / 2
+    centres = path.planes_at(grid)
+    margins = np.empty_like(centres)
+    for k, q in enumerate(grid):
+        solution = quantile_solution(sample, centres[k, 1:], q)
+        margins[k] = -special.stdtrit(solution.coef_degrees, tail) * solution.errors
+    return grid, centres, margins
 
 
 def _require_process(process: object) -> None:

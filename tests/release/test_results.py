@@ -1,5 +1,6 @@
 """A program written against the release gets the same numbers, and its pickles load whole."""
 
+import inspect
 import pickle
 
 import program
@@ -29,7 +30,9 @@ def test_every_public_name_argument_and_default_is_still_there(record):
         if old is not None:
             new = today[name]
             by_position = [p for p in old if p[1] != "KEYWORD_ONLY"]
-            assert new[: len(by_position)] == by_position and set(old) <= set(new), name
+            assert [p[:2] for p in new[: len(by_position)]] == [p[:2] for p in by_position], name
+            required = {(*p[:2], str(inspect.Parameter.empty)) for p in new}  # may gain a default
+            assert set(old) <= set(new) | required, name
             assert all("_empty" not in default for _, _, default in set(new) - set(old)), name
 
 
