@@ -16,8 +16,6 @@ Chapter 8 adds one more: type II is too long, or infinite, for a column that is
 strongly correlated with the others in a small sample.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -25,7 +23,7 @@ from rankbook._core.rank_bounds import cutoffs, monotone, reach
 from rankbook._input.call import accepts_formula
 from rankbook._input.options import positive
 from rankbook._input.sample import read_sample
-from rankbook._types import Data, Response, Vector
+from rankbook._types import Data, Labelled, Response, Vector
 from rankbook.scores import Score
 
 __all__ = ["cutoffs", "invert", "kappa"]
@@ -86,7 +84,7 @@ def invert(
 
 
 @accepts_formula
-def kappa(y: Response, X: Data, *, missing: str = "drop") -> Any:
+def kappa(y: Response, X: Data, *, missing: str = "drop") -> Labelled:
     r"""The kurtosis of each column, and what it costs the type II interval (chapter 8).
 
     .. math:: \kappa = \frac{n \sum_i (x_i - \bar x)^4}{(\sum_i (x_i - \bar x)^2)^2} \ge 1.
@@ -120,7 +118,7 @@ def kappa(y: Response, X: Data, *, missing: str = "drop") -> Any:
     x = design.Xc / np.abs(design.Xc).max(axis=0)
     kurtosis = np.mean(x**4, axis=0) / np.mean(x**2, axis=0) ** 2
     rows = np.column_stack([kurtosis, (kurtosis + 3) / 4])
-    table = design.label_params(np.vstack([np.zeros(2), rows]))[1:]
+    table: Labelled = design.label_params(np.vstack([np.zeros(2), rows]))[1:]
     if isinstance(table, pd.DataFrame):
         table.columns = ["kappa", "variance_ratio"]
     return table

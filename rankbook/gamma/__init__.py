@@ -6,6 +6,7 @@ O(n log n) time and O(n) memory, unless a weight is given for each pair. Chapter
 derives them.
 """
 
+from rankbook.gamma import formulas
 from rankbook.gamma._inference import GammaEstimate, inference
 from rankbook.gamma._scale import tau
 from rankbook.gamma._symmetric import antille, lehmann
@@ -14,6 +15,7 @@ from rankbook.gamma._windows import koul_sievers_mckean, nearest_neighbor, schwe
 __all__ = [
     "GammaEstimate",
     "antille",
+    "formulas",
     "inference",
     "koul_sievers_mckean",
     "lehmann",

@@ -10,7 +10,6 @@ from scipy.special import ndtri
 from rankbook._core.scale import formulas
 from rankbook._core.scale.distances import Distances
 from rankbook._input.options import probability
-from rankbook._solvers import pairs
 from rankbook._stored import Stored
 from rankbook.gamma._checks import slope_count, sorted_sample, vetted
 
@@ -78,7 +77,5 @@ def inference(resid: ArrayLike, n_slopes: int) -> GammaEstimate:
     gamma = vetted(formulas.koul_sievers_mckean(H, p), H, n_slopes=p)
     if not 0 < gamma < math.inf:
         return GammaEstimate(gamma, math.nan, math.nan)
-    near = pairs.neighbours(H.ordered, H.edge(formulas.window(H)))
-    relative = near / near.mean()  # the density at each residual, over gamma
-    std_error = gamma * math.sqrt(4 * relative.var() / n)
-    return GammaEstimate(gamma, std_error, gamma * gamma * float((relative**2).mean()))
+    c = formulas.relative_variance(H)
+    return GammaEstimate(gamma, gamma * math.sqrt(4 * c / n), gamma * gamma * (1 + c))

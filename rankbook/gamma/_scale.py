@@ -24,7 +24,9 @@ def tau(
         \left(1 + \frac{p}{n} \frac{1-h}{h}\right),
 
     where :math:`h` is the share of residuals within two scaled median absolute
-    deviations of their median. See chapter 7.
+    deviations of their median. Chapter 7 proves that it is consistent. An unbounded score
+    needs errors with moderate tails: with normal scores and Cauchy errors it is too large
+    at every n.
 
     Parameters
     ----------

@@ -37,6 +37,12 @@ def koul_sievers_mckean(H: Distances, p: int) -> float:
     return per_length(H(s), 2 * s) * math.sqrt((H.n - p - 1) / H.n)
 
 
+def relative_variance(H: Distances) -> float:
+    """The variance of g(e) over gamma squared, from each residual's neighbours in the window."""
+    counts = pairs.neighbours(H.ordered, H.edge(window(H)))
+    return float(counts.var() / counts.mean() ** 2)
+
+
 def schweder(H: Distances, h: float | None = None) -> float:
     """Sievers (1982), section 1: all n^2 pairs, each residual with itself too."""
     n, h = H.n, default_width(H) if h is None else h
