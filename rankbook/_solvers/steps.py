@@ -5,11 +5,13 @@ made from them, change only where two of these lines cross. `crossing` finds one
 step without listing the others; `trace` lists them all.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbook._solvers.bracket import Bracket
 from rankbook._types import Array
 
 Floats = Array
@@ -27,11 +29,6 @@ def crossing(y: Floats, d: Floats, a: Floats, level: float) -> float:
     How ties are ranked makes no difference. For ``sup {t : h(t) >= level}`` use
     ``-crossing(y, -d, a, -level)``. The search takes O(n) memory and O(log n) sorts,
     and needs no units for t.
-
-    -h is the derivative of the convex function ``D(t) = max s @ (y - t d)``, the
-    maximum being over the permutations s of ``a``. We keep a tangent from each
-    side of the answer and look where they meet. Once that is a point where one of
-    them touches D, both touch it there, and h jumps past the level at that point.
     """
     y = y - np.partition(y, y.size // 2)[y.size // 2]
     centre = np.partition(d, d.size // 2)[d.size // 2]
@@ -39,43 +36,24 @@ def crossing(y: Floats, d: Floats, a: Floats, level: float) -> float:
     d = d - centre
     level += 8 * _EPS * float(np.abs(d) @ np.abs(a))  # h may rest exactly on the level
 
-    def scores(order: Indices) -> Floats:
+    def scores_at(t: float) -> Floats:
         s = np.empty(a.size)
-        s[order] = a
+        s[_order_after(y, d, t) if math.isinf(t) else (y - t * d).argsort()] = a
         return s
 
-    here = scores(y.argsort())
-    if d @ here > level:
-        low, high = 0.0, np.inf
-        left, right = here, scores(_order_after(y, d, np.inf))
-        if d @ right > level:
-            return np.inf
-    else:
-        low, high = -np.inf, 0.0
-        left, right = scores(_order_after(y, d, -np.inf)), here
-        if d @ left <= level:
-            return -np.inf
-    while True:
-        change = left - right  # exactly zero for rows that keep their rank
-        fall = d @ change
-        if fall <= 0:  # the two sides differ by rounding alone
-            return float(low if np.isfinite(low) else high)
-        t = (y @ change) / fall
-        if not low < t < high:
-            tied = abs(t) * fall <= 16 * _EPS * (np.abs(y) @ np.abs(change))
-            return 0.0 if tied else float(min(max(t, low), high))
-        here = scores((y - t * d).argsort())
-        if d @ here > level:
-            low, left = t, here
-        else:
-            high, right = t, here
+    bracket = Bracket(scores_at, d, level)
+    bracket.probe(0.0)
+    bracket.probe(math.inf if bracket.left == 0 else -math.inf)
+    if bracket.left == bracket.right:  # h is on one side of the level throughout
+        return bracket.left
+    return bracket.close_in(y)
 
 
 def count_crossings(y: Floats, d: Floats, low: float, high: float) -> int:
     """Count the pairs of distinct lines that cross between low and high, unlisted."""
     y, d, _, _ = _distinct_lines(y, d)
     final = np.argsort(_order_after(y, d, high))[_order_after(y, d, low)]
-    return sum(int(counts.sum()) for *_, counts in _inversion_runs(final))
+    return sum(int(counts.sum(dtype=float)) for *_, counts in _inversion_runs(final))
 
 
 def trace(
@@ -161,7 +139,7 @@ def _inversion_runs(
     position = np.arange(n)
     for bit in range((n - 1).bit_length()):
         block = position >> (bit + 1)
-        key = block * n + permutation
+        key = block * float(n) + permutation  # too large for a 32-bit index
         in_right = (position >> bit) & 1 == 1
         left, right = position[~in_right], position[in_right]
         right = right[np.argsort(key[right])]

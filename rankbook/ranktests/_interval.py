@@ -12,11 +12,11 @@ from rankbook._input.call import accepts_formula
 from rankbook._input.options import error_rate, positive
 from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import listed, warn
+from rankbook._solvers.bracket import last_above
 from rankbook._types import Array, Data, Response
 from rankbook.rankscores import integrated_scores, path_of
 from rankbook.ranktests._cautions import LARGEST_SIZE, excess, implied_size, variance_ratio
 from rankbook.ranktests._problem import Problem, adjust, has_errors, pose
-from rankbook.ranktests._search import last_above
 from rankbook.scores import Score, as_score
 
 

@@ -62,7 +62,7 @@ class Table(Pairs):
         """
         low, high = self._start, self._stop
         below, through = 0.0, self.total
-        while (high - low).sum() > 2 * (len(self._rows) + len(self._columns)):
+        while _size(low, high) > 2 * (len(self._rows) + len(self._columns)):
             first, second = self._pivots(low, high, (k - below) / (through - below))
             ends = self.boundary(first)
             if (count := self._weight(self._start, ends)) < k:
@@ -111,7 +111,7 @@ class Table(Pairs):
 
     def _weight(self, low: Indices, high: Indices) -> float:
         if self._weights is None:
-            return int((high - low).sum())
+            return _size(low, high)
         of_columns = self._prefix[high] - self._prefix[low]
         return float((self._weights * (high - low) + of_columns).sum())
 
@@ -145,6 +145,11 @@ class Table(Pairs):
         j = np.arange(len(i)) + (high - lengths.cumsum())[i]
         weights = None if self._weights is None else self._weights[i] + self._weights[j]
         return Listed(self._columns[j] - self._rows[i], weights)
+
+
+def _size(low: Indices, high: Indices) -> int:
+    """How many values lie between two boundaries: more, perhaps, than a 32-bit index can count."""
+    return int((high - low).sum(dtype=float))
 
 
 def _search(ordered: NDArray[Any], keys: NDArray[Any]) -> Indices:
