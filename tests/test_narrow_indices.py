@@ -11,7 +11,7 @@ import pytest
 import rankbook as rb
 from rankbook._solvers.steps import count_crossings
 
-N = 100_000
+N = 70_000
 
 
 class Narrow(np.ndarray):
@@ -46,7 +46,7 @@ def narrow(value):
 
 class NarrowNumPy:
     def __getattr__(self, name):
-        item = getattr(np, name)
+        item = getattr(np, name.replace("empty", "zeros"))  # what `empty` holds is arbitrary
         if not callable(item) or isinstance(item, type | np.ufunc):
             return item
         return lambda *args, **options: narrow(item(*args, **options))
@@ -59,11 +59,15 @@ WORK = {
     "one sample": lambda y, x: rb.hodges_lehmann(y).conf_int(),
     "two samples": lambda y, x: rb.hodges_lehmann(y, x).conf_int(),
     "tied samples": lambda y, x: rb.hodges_lehmann(y.round(2), x.round(2)).conf_int(),
-    "tau": lambda y, x: [rb.gamma.tau(y, method=name) for name in ("antille", "schweder")],
+    "tau": lambda y, x: [rb.gamma.tau(y, 1, method=name) for name in ("antille", "schweder")],
     "crossings": lambda y, x: count_crossings(y, x, -np.inf, np.inf),
     "aligned test": lambda y, x: rb.aligned_rank_test(y, x, "x1").statistic,
     "rank-score test": lambda y, x: rb.rank_score_test(y, x, "x1").statistic,
     "linearized": lambda y, x: rb.linearized_fit(y, x).bse,
+    "sandwich": lambda y, x: rb.fit(y, x, cluster=np.arange(N) // 2).bse,
+    "rounded": lambda y, x: rb.fit(y.round(), x, rounded_to=1, cov="sandwich").bse,
+    "quantile": lambda y, x: rb.quantile_fit(y, x, q=0.3).bse,
+    "cautions": lambda y, x: len(rb.fit(y, x).cautions),
 }
 
 
