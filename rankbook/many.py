@@ -52,7 +52,8 @@ def fit_many(
     values, index, responses = _read_responses(Y)
     blank = np.zeros(len(values)) if index is None else pd.Series(0.0, index)
     design = read_sample(blank, X, missing=missing).design
-    found, cautions = estimate_all(design, values.T.compress(design.mask, axis=1), score, tau)
+    kept, names = values.T.compress(design.mask, axis=1), list(map(str, responses))
+    found, cautions = estimate_all(design, kept, names, score, tau)
     for text, rows in cautions.items():
         warn(f"In {len(rows)} of {len(responses)} responses ({listed(responses[rows])}): {text}")
     return ManyFits(design, responses, found, score=score)

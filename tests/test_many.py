@@ -91,6 +91,17 @@ def test_a_bad_response_spoils_only_its_row():
         np.testing.assert_array_equal(getattr(fits, name)[::2], getattr(clean, name)[::2])
 
 
+def test_coarse_rounding_is_reported_once():
+    rng = np.random.default_rng(6)
+    x = np.arange(400) % 2
+    Y = 0.3 * x[:, None] + rng.normal(size=(400, 4))
+    Y[:, 1:] = Y[:, 1:].round()
+    with pytest.warns(rb.RankbookWarning) as said:
+        rb.fit_many(Y, x, tau=1.0)
+    (text,) = [str(item.message) for item in said if "rounded_to=1" in str(item.message)]
+    assert text.startswith("In 3 of 4 responses ('1', '2', '3')")
+
+
 def test_frames_give_labels_and_survive_a_pickle():
     data = rb.datasets.load("tobacco")
     X = data[["chlorine"]].assign(twice=2 * data.chlorine, high=list("abc") * 10)

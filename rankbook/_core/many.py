@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rankbook._core.cautions import about_scales
 from rankbook._core.minimum import jaeckel, require_convex
+from rankbook._core.rounded import about_rounding
 from rankbook._core.scale.level import median_level
 from rankbook._core.scale.tau import estimate_tau, tau_of_fit
 from rankbook._input.design import Design
@@ -28,10 +30,6 @@ NOT_FINITE = (
     "There is a missing or infinite value, so every result is NaN. rankbook.fit can fit such a "
     "response alone, without the rows that are missing."
 )
-NO_LEVEL_SCALE = (
-    "There are too few rows, or too many residuals are tied at their centre, to estimate the "
-    "intercept's standard error, so it is NaN."
-)
 
 
 class Estimates(NamedTuple):
@@ -45,15 +43,16 @@ class Estimates(NamedTuple):
 
 
 def estimate_all(
-    design: Design, Y: Array, score: Score, tau: str | float
+    design: Design, Y: Array, names: list[str], score: Score, tau: str | float
 ) -> tuple[Estimates, dict[str, list[int]]]:
     """Fit each row of Y. Also, for each caution, the rows to which it applies."""
     (m, n), p = Y.shape, design.p
     found = Estimates(*(np.full(shape, np.nan) for shape in [(m, p + 1), (m, n), m, m, m]))
     finite = np.isfinite(Y).all(axis=1)
     cautions = {NOT_FINITE: np.flatnonzero(~finite).tolist()}
-    for k, slopes, gap, resid in _minima(design, Y, require_convex(score)):
-        sample = Sample(design, Y[k])
+    a, displaced = require_convex(score).standardized(n), {}
+    for k, slopes, gap, resid in _minima(design, Y, score):
+        sample = Sample(design, Y[k], names[k])
         if resid is not None and isinstance(tau, str):
             scale = estimate_tau(resid, p, score, tau)
         else:
@@ -62,8 +61,15 @@ def estimate_all(
         found.coef[k, 1:], found.resid[k], found.duality_gap[k] = slopes, resid, gap
         found.coef[k, 0], found.level_scale[k] = median_level(resid, p)
         found.tau[k] = scale.value or math.nan
-        cautions.setdefault(scale.caution, []).append(k)
-    cautions[NO_LEVEL_SCALE] = np.flatnonzero(finite & np.isnan(found.level_scale)).tolist()
+        if (no_level_scale := math.isnan(found.level_scale[k])) or scale.caution:
+            for text in about_scales(sample, resid, scale.caution, no_level_scale):
+                cautions.setdefault(text, []).append(k)
+        if text := about_rounding(sample, resid, a):
+            displaced[k] = text
+    if displaced:
+        cautions[f"Ties mislead the fit. Take the first. {displaced[min(displaced)]}"] = [
+            *displaced
+        ]
     found.resid[:] -= found.coef[:, :1]
     found.coef[finite, 0] += np.median(Y[finite], axis=1) - np.vecdot(
         found.coef[finite, 1:], design.x_mean

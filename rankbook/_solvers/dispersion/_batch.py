@@ -4,7 +4,7 @@ While the order of the residuals is fixed, the dispersion is linear. At a vertex
 in that order are tied, and one dual point u gives the other rows the scores of their ranks and
 has Q'u = 0. If the k smallest entries of u sum to less than the k smallest scores, it pays to
 undo the k-th tie, and to move until two other neighbours meet. If they sum to more at every
-tie, the vertex is the only minimum.
+tie, the vertex is the only minimum; if to no less, it is a corner of a flat one.
 
 Every array has a row for each response, and no row's arithmetic depends on the others.
 """
@@ -17,10 +17,13 @@ from rankbook._solvers.rows import along, by_row, times
 from rankbook._types import Array, Mask, Positions
 
 from ._certificate import duality_gaps
+from ._flat import move_to_centre
+from ._smoothing import EPS
 from ._start import approach_together
+from ._vertex import Vertex
 
-# A sum of scores, whose range is 1, that is within this of zero may be zero.
-_SLACK = 1e-8
+# A sum of scores, whose range is 1, is not zero above the first of these, and is below the second.
+_SLACK, _NO_SLACK = 1e-8, 1e-11
 # Neighbours that close more slowly than this, along a direction of length 1, are parallel.
 _PARALLEL = 1e-7
 # A share of the largest response that is safely more than rounding error.
@@ -28,7 +31,7 @@ _DISTINCT = 1e-11
 
 
 class Minima(NamedTuple):
-    """For each response: a vertex, its residuals with their ties exact, and its certificate.
+    """For each response: the minimum, its residuals, and its certificate.
 
     Only the responses that are `solved` have meaningful values.
     """
@@ -40,45 +43,57 @@ class Minima(NamedTuple):
 
 
 class _Vertices(NamedTuple):
-    """The rows in their order, the places whose row is tied to the next, and u in that order."""
+    """The rows in their order, the places whose row is tied to the next, and u in that order.
+
+    The least slack is positive at the only minimum, zero at a flat one, and otherwise negative.
+    """
 
     order: Positions
     places: Positions
     dual: Array
-    unique: Mask
+    least_slack: Array
 
 
 def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
-    """`minimize_dispersion` for each row of Y, wherever the minimum is a single vertex.
+    """`minimize_dispersion` for each row of Y that is plain enough.
 
     The rows of Y are finite and centred near zero, Q has a column or more, and the scores are
-    not all equal. A response with a flat minimum, with more than p ties, or with outliers so far
-    away that rounding may have changed the order of the rest, is left unsolved.
+    not all equal. A response with more than p ties, or with outliers so far away that rounding
+    may have changed the order of the rest, is left unsolved.
     """
     Y, Q, a = np.ascontiguousarray(Y), np.ascontiguousarray(Q), a / (a[-1] - a[0])
-    order, places, dual, unique = _walk(Y - times(approach_together(Y, Q, a), Q.T), Q, a)
-    coef, resid, gap = np.zeros(places.shape), np.zeros(Y.shape), np.full(len(Y), np.inf)
-    which = np.flatnonzero(unique)
-    Y, order, places = Y[which], order[which], places[which]
+    ends = _walk(Y - times(approach_together(Y, Q, a), Q.T), Q, a)
+    which = np.flatnonzero((ends.least_slack > _SLACK) | (np.abs(ends.least_slack) < _NO_SLACK))
+    found = Minima(np.zeros(ends.places.shape), 0 * Y, np.zeros(len(Y)), np.zeros(len(Y), bool))
+    Y, order, places, dual, slack = (values[which] for values in (Y, *ends))
 
     rises = along(np.diff(along(Y, order)), places)
-    coef[which] = np.linalg.solve(_normals(Q, order, places), rises[..., None])[..., 0]
-    found = Y - times(coef[which], Q.T)
-    gap[which] = duality_gaps(found, Q, a, by_row(dual[which], order))
-    apart = np.diff(along(found, order)) > _DISTINCT * np.abs(Y).max(axis=1, keepdims=True)
+    coef = np.linalg.solve(_normals(Q, order, places), rises[..., None])[..., 0]
+    size, dual = np.abs(Y).max(axis=1), by_row(dual, order)
+    ordered = along(Y - times(coef, Q.T), order)
+    apart = np.diff(ordered) > _DISTINCT * size[:, None]
     np.put_along_axis(apart, places, True, axis=1)
-    unique[which] = apart.all(axis=1) & (gap[which] <= _DISTINCT)
-    first = np.tile(np.arange(len(a)), (len(Y), 1))
+    first = np.tile(np.arange(len(a)), (len(Y), 1))  # of the run of ties that each row is in
     np.put_along_axis(first, places + 1, 0, axis=1)
-    resid[which] = by_row(along(found, along(order, np.maximum.accumulate(first, 1))), order)
-    return Minima(coef, resid, gap, unique)
+    resid = by_row(along(ordered, np.maximum.accumulate(first, axis=1)), order)
+
+    for k in np.flatnonzero(apart.all(axis=1) & (slack < _SLACK)):
+        noise = np.full(len(a), 16 * EPS * size[k])
+        vertex = Vertex(coef[k], resid[k], dual[k], noise, optimal=True, unique=False)
+        coef[k], resid[k], *_ = move_to_centre(vertex, Q, a)
+    gap = duality_gaps(Y - times(coef, Q.T), Q, a, dual)
+    for whole, part in zip(
+        found, (coef, resid, gap, apart.all(axis=1) & (gap <= _DISTINCT)), strict=True
+    ):
+        whole[which] = part
+    return found
 
 
 def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
     """Go downhill from these residuals, along edges. A response that stops leaves the batch."""
     (m, n), p = resid.shape, Q.shape[1]
     ends = _Vertices(
-        np.zeros((m, n), np.intp), np.zeros((m, p), np.intp), np.zeros((m, n)), np.zeros(m, bool)
+        np.zeros((m, n), np.intp), np.zeros((m, p), np.intp), np.zeros((m, n)), -np.ones(m)
     )
     which, order, places = np.arange(m), resid.argsort(), np.zeros((m, p), np.intp)
     gaps = np.diff(along(resid, order))
@@ -106,15 +121,15 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
         order, dual = along(order, shuffle), along(dual, shuffle)
         slack = along((dual - a).cumsum(axis=1), places)
         least = slack.min(axis=1)
-        done = least > _SLACK
-        for end, value in zip(ends, (order, places, dual, done), strict=True):
+        done = least >= -_SLACK
+        for end, value in zip(ends, (order, places, dual, least), strict=True):
             end[which[done]] = value[done]
 
         leaving = (slack / np.sqrt(np.vecdot(inverse, inverse, axis=1))).argmin(axis=1)
         above = by_row(np.arange(n) > places[each, leaving, None], shuffle).view(np.int8)
         direction = -np.vecdot(inverse, along(np.diff(above), places)[:, None])
         places[each, leaving], moved = _advance(gaps, direction, Q, order, places)
-        going = moved & (least < -_SLACK)
+        going = moved & ~done
         which, order, places, gaps = (v[going] for v in (which, order, places, gaps))
     return ends
 
