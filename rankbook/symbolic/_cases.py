@@ -51,19 +51,21 @@ def claim(value: Any, terms: list[Term], constant: Any) -> None:
         CASE.get().claims.append(Claim(value, terms, constant))
 
 
+def _undecided(expression: Any) -> ValueError:
+    return ValueError(f"Cannot tell the sign of {expression}: give values to any parameters.")
+
+
 def sign(expression: Any) -> int:
     """Return -1, 0 or 1, and confine the case to the parameters that give the same answer."""
     number = typical(expression)
     if not number.is_extended_real:
-        raise ValueError(f"Cannot tell the sign of {expression}: give the parameters values.")
+        raise _undecided(expression)
     answer = 0 if abs(number) < 1e-18 else 1 if number > 0 else -1
     if parameters(expression):
-        if answer == 0 and tidy(expression) != 0:
-            raise ValueError(f"Cannot tell whether {expression} is 0: give the parameters values.")
+        finite = expression.xreplace({sp.oo: 1, -sp.oo: -1}) if expression.is_Mul else expression
+        if finite.has(sp.oo, -sp.oo) or (answer == 0 and tidy(expression) != 0):
+            raise _undecided(expression)
         if answer != 0:
-            finite = expression.xreplace({sp.oo: sp.S.One, -sp.oo: sp.S.NegativeOne})
-            if expression.has(sp.oo, -sp.oo) and not expression.is_Mul:
-                raise ValueError(f"Cannot tell the sign of {expression}: give parameters values.")
             CASE.get().conditions.append(answer * finite > 0)
     return answer
 
@@ -91,6 +93,13 @@ def settled(expression: Any) -> Any:
         return bool(parameters(part)) and not part.has(x, u)
 
     expression = expression.replace(lambda part: part.is_Relational and ours(part), holds)
+    expression = expression.replace(
+        lambda part: isinstance(part, sp.sign) and ours(part), lambda part: sign(part.args[0])
+    )
+    expression = expression.replace(
+        lambda part: part.is_Pow and part.base == 0 and ours(part),
+        lambda part: 0 ** sp.S(sign(part.exp)),
+    )
     for part in sp.ordered(expression.atoms(sp.Pow, sp.log)):
         base = part.args[0]
         harmless = part.is_Pow and part.exp.is_integer and part.exp.is_nonnegative

@@ -45,6 +45,15 @@ def _possible_poles(formula: Any, variable: Any) -> list[Any]:
     return [b for b in bases if b.has(variable) and b.is_polynomial(variable) and not b.is_positive]
 
 
+def _sign_on(expression: Any, variable: Any, lo: Any, hi: Any) -> int:
+    """Return the sign of an expression between two points, where it has no zero."""
+    slope = expression.diff(variable)
+    if slope == 0 or slope.has(variable):
+        return sign(expression.subs(variable, between(lo, hi)))
+    # For a line, ask only what ordering the zeros has asked: that adds no needless condition.
+    return sign(slope) * (1 if compare(-expression.subs(variable, 0) / slope, lo) <= 0 else -1)
+
+
 def split(function: Any, variable: Any, lo: Any, hi: Any) -> list[Piece]:
     """Cut a Lambda wherever an Abs, sign, Min, Max, Heaviside or Piecewise changes its branch."""
     if len(function.variables) != 1:
@@ -65,7 +74,7 @@ def split(function: Any, variable: Any, lo: Any, hi: Any) -> list[Piece]:
     pieces = []
     for a, b in zip(edges, edges[1:], strict=False):
         point = between(a, b)
-        truths = {c: c.func(sign((c.lhs - c.rhs).subs(variable, point)), 0) for c in conditions}
+        truths = {c: c.func(_sign_on(c.lhs - c.rhs, variable, a, b), 0) for c in conditions}
         value = formula.xreplace(truths)
         if value is sp.nan and variable is x:  # a Piecewise density with no last branch
             value = sp.S.Zero

@@ -38,9 +38,9 @@ def formula(term: Term) -> Any:
     """Return an integral with parameters, for those at which it converges; None if sympy fails."""
     integrand, variable, lo, hi = term
     attempts = [lambda: sp.integrate(integrand, (variable, lo, hi), conds="none")]
-    if hi == sp.oo and lo in (0, -sp.oo):
-        halves = [integrand] if lo == 0 else [integrand, integrand.subs(variable, -variable)]
-        attempts.insert(0, lambda: sum(_from_zero(half, variable) for half in halves))
+    even = lo == -sp.oo and integrand.subs(variable, -variable) == integrand
+    if hi == sp.oo and (lo == 0 or even):
+        attempts.insert(0, lambda: (2 if even else 1) * _from_zero(integrand, variable))
     for attempt in [] if hopeless(integrand) else attempts:
         value = within(SYMPY_SECONDS, attempt)
         if value is not None and not value.has(*_UNFINISHED):

@@ -61,6 +61,23 @@ def test_a_power_that_may_not_be_square_integrable():
     assert at(formula, k, "1/4", "1/2", "3/4", 2) == [Rational(2, 9), sp.nan, sp.nan, sp.nan]
 
 
+def test_an_exponent_of_either_sign():
+    formula = symbolic.score_variance(Lambda(t, t**r))
+    assert at(formula, r, -1, "-1/4", 0, 2) == [sp.nan, Rational(2, 9), 0, Rational(4, 45)]
+
+
+def test_a_scale_with_no_assumptions():
+    assert symbolic.information(LAPLACE.subs(s, r)) == Piecewise((1 / r**2, r > 0))
+
+
+def test_two_corners():
+    formula = symbolic.score_variance(Lambda(t, Max(s, Min(t, k))))
+    for lo, hi in (0.1, 0.8), (0.6, 0.7), (0.25, 1), (0.25, 3):
+        value = formula.subs({s: Rational(str(lo)), k: Rational(str(hi))})
+        assert float(value) == pytest.approx(scores.winsorized(lo, min(hi, 1)).variance)
+    assert formula.subs({s: HALF, k: HALF / 2}) == 0
+
+
 def test_a_pole_that_may_lie_inside():
     formula = symbolic.score_variance(Lambda(t, 1 / (t - k)))
     assert at(formula, k, "1/2", 1) == [sp.nan, sp.nan]
