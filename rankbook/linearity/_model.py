@@ -1,8 +1,8 @@
 """What differs between ranks and signed ranks: columns, parameters, residuals, labels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,9 @@ from rankbook._input.design import Design
 from rankbook._input.sample import Sample
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed
-from rankbook._solvers.ranking import snap_ties
-from rankbook._types import Array, Labelled
+from rankbook._solvers.ranking import average_scores, snap_ties
+from rankbook._types import Array, Labelled, Slopes
+from rankbook.scores import Score
 
 _STORED = 4 * float(np.finfo(float).eps)
 
@@ -48,13 +49,13 @@ class Model:
         """The names of `columns`."""
         return tuple(self.design.names[k] for k in self.design.kept[0 if self.signed else 1 :])
 
-    def parameters(self, values: Any, name: str) -> Array:
+    def parameters(self, values: Slopes, name: str) -> Array:
         """The user's vector, as a coefficient for each of `columns`."""
         design = self.design
         slopes = design.slopes_from(values, name)
         if not self.signed:
             return slopes
-        if isinstance(values, dict):
+        if isinstance(values, Mapping):
             values = pd.Series(values, dtype=object)
         values = as_vector([values] if np.ndim(values) == 0 else values, name)
         if isinstance(values, pd.Series) and all(isinstance(key, str) for key in values.index):
@@ -76,6 +77,15 @@ class Model:
         noise = sample.rounding(b[1:]) + _STORED * abs(b[0])
         return _snap_sizes(sample.y - self.columns @ b, noise), noise
 
+    def statistic(self, b: Array, score: Score) -> Array:
+        """S(b), or its signed form, with tied residuals sharing their scores."""
+        e, _ = self.residuals(b)
+        if self.signed:
+            scores = average_scores(np.abs(e), score.signed_values(e.size)) * np.sign(e)
+        else:
+            scores = average_scores(e, score.values(e.size))
+        return self.columns.T @ scores
+
     def shifts(self, direction: Array) -> tuple[Array, Array]:
         """The rate at which each residual falls along a direction, and its noise."""
         noise = 4 * _STORED * (np.abs(self.columns) @ np.abs(direction))
@@ -91,7 +101,7 @@ class Model:
         return self.design.label_params(np.concatenate([[0.0], values]))[1:]
 
 
-def finite_number(value: Any, name: str) -> float:
+def finite_number(value: object, name: str) -> float:
     """Return a finite number of either sign."""
     if isinstance(value, bool) or not isinstance(value, Real) or not np.isfinite(float(value)):
         raise ValueError(f"{name} must be a finite number, not {value!r}.")

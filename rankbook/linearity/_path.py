@@ -1,8 +1,8 @@
 """The rank statistic along a line: every step, and its distance from Jurečková's line."""
 
+import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,11 @@ import pandas as pd
 from rankbook._input.call import accepts_formula
 from rankbook._input.options import positive
 from rankbook._input.sample import read_sample
-from rankbook._messages import listed, require_memory
+from rankbook._messages import MAX_ENTRIES, listed, require_memory
 from rankbook._solvers.steps import count_crossings, trace
 from rankbook._stored import Stored
 from rankbook._types import Array, Data, Response, Slopes
 from rankbook.linearity._model import Model, finite_number
-from rankbook.linearity._statistic import rank_statistic
 from rankbook.scores import Score, as_score
 
 
@@ -165,8 +164,7 @@ def sup_remainder(
 
     slope = finite_number(gamma, "gamma") * x.T @ (x @ v)
     path = _trace(model, beta, v, (-reach, reach), phi)
-    S = rank_statistic(model.sample.y, model.design.X, beta, score=phi, signed=signed)
-    change = path.values - S
+    change = path.values - model.statistic(beta, phi)
     from_right = np.linalg.norm(change + np.outer(path.edges[:-1], slope), axis=1)
     from_left = np.linalg.norm(change + np.outer(path.edges[1:], slope), axis=1)
     return float(max(from_right.max(), from_left.max()) / root_n)
@@ -182,10 +180,11 @@ def _trace(model: Model, b: Array, v: Array, span: tuple[float, float], score: S
         a = np.concatenate([-score.signed_values(n)[::-1], score.signed_values(n)])
     else:
         a = score.values(n)
-    if e.size > 500 or x.shape[1] > 100:  # anything smaller fits
+    per_crossing = 22 + 4 * x.shape[1]
+    if math.comb(e.size, 2) * per_crossing > MAX_ENTRIES:  # or else every pair may cross
         crossings = count_crossings(e, d, *span)
         require_memory(
-            crossings * (22 + 4 * x.shape[1]),
+            crossings * per_crossing,
             f"Tracing a path with {crossings:,} crossings of residuals",
             "Narrow the span or radius, or evaluate rank_statistic on a grid.",
         )
@@ -207,7 +206,7 @@ def _direction(model: Model, direction: Slopes | None) -> Array:
     return v
 
 
-def _span(span: Any) -> tuple[float, float]:
+def _span(span: tuple[float, float]) -> tuple[float, float]:
     ends = list(span) if np.ndim(span) == 1 else []
     if not (len(ends) == 2 and all(isinstance(t, Real) for t in ends) and ends[0] < ends[1]):
         raise ValueError(f"span must be two numbers in increasing order, not {span!r}.")

@@ -1,10 +1,7 @@
 """The rank and signed-rank statistics at one trial value, and their linear approximation."""
 
-import numpy as np
-
 from rankbook._input.call import accepts_formula
 from rankbook._input.sample import read_sample
-from rankbook._solvers.ranking import average_scores
 from rankbook._types import Data, Labelled, Response, Slopes
 from rankbook.linearity._model import Model, finite_number
 from rankbook.scores import Score, as_score
@@ -61,13 +58,7 @@ def rank_statistic(
     array([0.25])
     """
     model = Model(read_sample(y, X, missing=missing), signed)
-    e, _ = model.residuals(model.parameters(slopes, "slopes"))
-    phi = as_score(score)
-    if signed:
-        scores = average_scores(np.abs(e), phi.signed_values(e.size)) * np.sign(e)
-    else:
-        scores = average_scores(e, phi.values(e.size))
-    return model.label(model.columns.T @ scores)
+    return model.label(model.statistic(model.parameters(slopes, "slopes"), as_score(score)))
 
 
 @accepts_formula
@@ -113,5 +104,5 @@ def linear_approximation(
     model = Model(read_sample(y, X, missing=missing), signed)
     beta, b = model.parameters(slopes, "slopes"), model.parameters(at, "at")
     gamma, x = finite_number(gamma, "gamma"), model.columns
-    S = rank_statistic(model.sample.y, model.design.X, beta, score=score, signed=signed)
+    S = model.statistic(beta, as_score(score))
     return model.label(S - gamma * x.T @ (x @ (b - beta)))

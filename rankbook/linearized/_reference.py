@@ -1,5 +1,6 @@
 """What a linearized estimate needs of its reference law, computed once for each law."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -8,7 +9,7 @@ from scipy import stats
 
 from rankbook._core.spread import Spread, as_scale
 from rankbook._input.options import as_distribution
-from rankbook._types import Array
+from rankbook._types import Array, Distribution
 from rankbook.scores import Score, from_distribution
 from rankbook.theory._linearized import require_symmetric
 
@@ -37,11 +38,13 @@ class Reference:
 class _Key:
     """Makes two frozen copies of one scipy law equal, as they are not by themselves."""
 
-    identity: Any
+    identity: Hashable
     frozen: Any = field(compare=False)
 
 
-def as_reference(reference: Any, scale: Any, signed: bool) -> Reference:
+def as_reference(
+    reference: str | Distribution, scale: str | tuple[float, float] | float, signed: bool
+) -> Reference:
     """Check the options of a linearized fit, and look up or compute what follows from them."""
     if signed not in (True, False):
         raise ValueError(f"signed must be True or False, not {signed!r}.")
