@@ -11,7 +11,7 @@ import numpy as np
 from ._path import Path
 from ._problem import Floats, Indices
 
-MOST_ROWS, MOST_SLOPES = 600, 8  # beyond these, a search near the plane alone is quicker
+MOST_ROWS, MOST_SLOPES = 1200, 8  # beyond these, a search near the plane alone is quicker
 CELLS = 2**16  # residuals held at a time
 NEAR = 1e-10  # a residual, as a share of the largest response, or a rate or a time
 STEEP = 1e5  # the largest entry in the inverse of a basis, for columns of variance 1
