@@ -53,7 +53,9 @@ def _open_cases(derive: Derivation, functions: tuple[Any, ...]) -> tuple[Branche
     """Derive at sample points until each is in a known case; also return where we have been."""
     symbols = list(sp.ordered(sp.Tuple(*functions).free_symbols))
     branches: Branches = {}
-    explored, tried, errors = [], [], []
+    explored: list[Any] = []
+    tried: list[dict[Any, Any]] = []
+    errors: list[ValueError] = []
     while len(tried) < _MOST_CASES:
         known = sp.Or(*explored)
         fresh = (p for p in sample(symbols, known) if p not in tried and not satisfies(p, known))
