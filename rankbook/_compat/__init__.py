@@ -3,6 +3,6 @@
 Importing this package installs it. `make check-release` tests it against the releases themselves.
 """
 
-from rankbook._compat import notebooks, pickles
+from rankbook._compat import encoders, notebooks, pickles
 
-__all__ = ["notebooks", "pickles"]
+__all__ = ["encoders", "notebooks", "pickles"]

@@ -29,8 +29,11 @@ def as_array(values: Any, name: str) -> np.ndarray:
     return np.asarray(values, dtype=object) if array.dtype.kind == "U" else array
 
 
-def read_column(values: Any, name: str, *, as_labels: bool = False) -> Column:
-    """Numbers as a float64 copy with NaN for missing; labels as a `pandas.Categorical`."""
+def read_column(values: Any, name: str, *, as_labels: bool = False, quiet: bool = False) -> Column:
+    """Numbers as a float64 copy with NaN for missing; labels as a `pandas.Categorical`.
+
+    `quiet` is for a column whose doubtful labels have been reported already.
+    """
     dtype = values.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         return pd.Categorical(values)
@@ -45,7 +48,7 @@ def read_column(values: Any, name: str, *, as_labels: bool = False) -> Column:
             f"{name} has type {dtype}, not real numbers. Convert it; for dates and durations, "
             "to days or seconds from a starting point."
         )
-    return _read_text(values, name, as_labels)
+    return _read_text(values, name, as_labels, quiet)
 
 
 def read_numeric(values: Any, name: str) -> Array:
@@ -149,18 +152,19 @@ def check_aligned(arguments: dict[str, Any]) -> pd.Index | None:
     return index
 
 
-def _read_text(values: Any, name: str, as_labels: bool) -> Column:
+def _read_text(values: Any, name: str, as_labels: bool, quiet: bool) -> Column:
     try:
         codes, distinct = pd.factorize(values)
     except TypeError:
         raise ValueError(f"{name} holds lists or other containers, not single values.") from None
     texts = [tidy(item.decode() if isinstance(item, bytes) else str(item)) for item in distinct]
     labels = sorted(set(texts) - {""})
-    numbers = None if as_labels else read_numbers(labels, name)
+    numbers = None if as_labels else read_numbers(labels, name, len(values))
     if numbers is not None:
         value = dict(zip(labels, numbers, strict=True))
         return np.array([*(value.get(text, np.nan) for text in texts), np.nan])[codes]
-    check_labels(labels, name)
+    if not quiet:
+        check_labels(labels, name)
     position = {label: k for k, label in enumerate(labels)}
     recoded = np.array([*(position.get(text, -1) for text in texts), -1])[codes]
     return pd.Categorical.from_codes(recoded, labels)

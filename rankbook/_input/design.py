@@ -11,6 +11,7 @@ from rankbook._input.basis import find_basis, invert_triangle
 from rankbook._input.columns import read_numeric
 from rankbook._input.frames import Encoder
 from rankbook._input.options import unknown
+from rankbook._input.spelling import find_name
 from rankbook._input.vectors import as_vector
 from rankbook._messages import listed, warn
 from rankbook._types import Array, Labelled, Mask
@@ -138,6 +139,7 @@ class Design:
         return kept, (np.abs(aliased - kept @ self.aliases) <= 1e-7 * size).all(axis=1)
 
     def _by_name(self, values: pd.Series, name: str) -> pd.Series:
+        values = values.rename(lambda key: find_name(key, self.names) or key)
         for key in values.index:
             if key not in self.names:
                 raise ValueError(f"In {name}: {unknown(key, self.names, 'parameter')}")

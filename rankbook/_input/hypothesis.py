@@ -9,6 +9,7 @@ from rankbook._input.constraints import parse_constraints
 from rankbook._input.design import Design
 from rankbook._input.options import unknown
 from rankbook._input.sample import Sample
+from rankbook._input.spelling import find_name
 from rankbook._messages import listed
 from rankbook._types import Array, Hypothesis
 
@@ -87,12 +88,12 @@ def carry_over(null: Null, design: Design, other: Design) -> Null:
 
 def find_term(design: Design, name: str) -> str | None:
     """The term that a name means: ``g`` also finds ``C(g)``, and ``b:a`` finds ``a:b``."""
-    if name in design.terms:
-        return name
+    if term := find_name(name, design.terms):
+        return term
     parts = sorted(part.strip().strip("`") for part in name.split(":"))
     for term, variables in design.encoder.variables.items():
         plain = [v for v in variables if v in design.encoder.levels or v in term.split(":")]
-        if parts == sorted(term.split(":")) or parts == sorted(variables) == sorted(plain):
+        if parts == sorted(variables) == sorted(plain):
             return term
     return None
 
@@ -157,8 +158,8 @@ def _as_list(hypothesis: Any) -> list[Any]:
 
 def _read_item(design: Design, item: str) -> tuple[Array, str]:
     """Rows of ``[R, r]`` over all the parameters, and their wording."""
-    name = item if item in design.names else item.strip().strip("`")
-    term = None if name in design.names else find_term(design, name)
+    term = None if item in design.names else find_term(design, item)
+    name = find_name(item, design.names) or item.strip().strip("`")
     if name not in design.names and term is None:
         if "=" not in item:
             valid = dict.fromkeys([*design.terms, *design.names])

@@ -98,7 +98,7 @@ def read_sample(
     for the caller to report the collinear ones.
     """
     if isinstance(y, str):
-        from rankbook._input.formula import read_formula  # formulaic loads on first use
+        from rankbook._input.formulas.read import read_formula  # formulaic loads on first use
 
         table = read_formula(y, X, missing, sum_coding, extras)
     else:
@@ -122,7 +122,20 @@ def read_sample(
             f"Collinear columns, each a combination of the intercept and the columns before it: "
             f"{listed(design.aliased)}. They are left out, and their coefficients are NaN."
         )
-    return Sample(design, table.y, table.response, extras=table.extras)
+    return Sample(design, _join_near_ties(table.y), table.response, extras=table.extras)
+
+
+def _join_near_ties(y: Array) -> Array:
+    """Make responses equal that are parted only by the subtraction which gave them.
+
+    That error is in proportion to numbers which we never see; their spread stands in for them.
+    """
+    ordered = np.sort(y)
+    gaps, span = ordered[1:] - ordered[:-1], ordered[-1] - ordered[0]
+    if not gaps[gaps <= _COMPUTED * span].any():
+        return y
+    spread = median(np.abs(y - median(y)))
+    return snap_ties(y, _COMPUTED * np.maximum(spread, np.minimum(np.abs(y), span) / 8))
 
 
 def sum_coded(design: Design) -> Design:

@@ -22,13 +22,15 @@ from rankbook._input.frames import (
     as_frame,
     describe,
     factor_levels,
+    from_any_frame,
+    new_frame,
     read_new,
     require_design_memory,
     text_notes,
 )
 from rankbook._input.options import choose
 from rankbook._input.vectors import as_vector
-from rankbook._messages import listed
+from rankbook._messages import listed, warn
 from rankbook._types import Array
 
 
@@ -55,16 +57,16 @@ class ColumnEncoder:
 
     def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
         used = list(self.variables)
-        if isinstance(new, pd.Series) and self.named and set(used) <= set(map(str, new.index)):
-            new = new.to_frame().T
-        if isinstance(new, pd.DataFrame | Mapping) and self.named or isinstance(new, Mapping):
-            frame = as_frame(new, "new")
+        given, new = new, from_any_frame(new)
+        is_row = isinstance(new, pd.Series) and set(used) <= set(map(str, new.index))
+        if isinstance(new, Mapping) or self.named and (is_row or isinstance(new, pd.DataFrame)):
+            frame = new_frame(new, used)
             index = frame.index
         else:
-            index = new.index if isinstance(new, pd.Series | pd.DataFrame) else None
-            frame = self._by_position(as_array(new, "new"))
+            index = new.index if isinstance(given, pd.Series | pd.DataFrame) else None
+            frame = self._by_position(as_array(given, "new"))[used]
             index = index if index is not None and len(index) == len(frame) else None
-        return _dummy_code(read_new(frame, used, self.levels), len(frame)), index
+        return _dummy_code(read_new(frame, self.levels), len(frame)), index
 
     def _by_position(self, array: np.ndarray) -> pd.DataFrame:
         used = list(self.variables)
@@ -83,7 +85,7 @@ def read_table(y: Any, X: Any, missing: str, extras: Extras = NO_EXTRAS) -> Tabl
     """Clean the response and the columns of X."""
     choose(missing, ("drop", "raise"), "option for missing")
     y = as_vector(y, "y")
-    X = _as_matrix(X, len(y))
+    X = _as_matrix(X, y)
     index = check_aligned({"y": y, "X": X})
     vectors = read_extras(extras, X, {"y": y, "X": X})
     if extra_columns(extras):
@@ -92,10 +94,10 @@ def read_table(y: Any, X: Any, missing: str, extras: Extras = NO_EXTRAS) -> Tabl
     response = "y" if getattr(y, "name", None) is None else str(y.name)
     named = isinstance(X, pd.DataFrame)
     given = list(X.columns) if named else [f"x{k + 1}" for k in range(X.shape[1])]
-    n_given, y = len(y), read_numeric(y, "y" if response == "y" else f"y ({response!r})")
+    y = read_numeric(y, "y" if response == "y" else f"y ({response!r})")
     levels: dict[str, list[Any]] = {}
     notes: list[str] = []
-    if n_given and not named and _is_finite(X) and _is_finite(y):
+    if len(y) and not named and _is_finite(X) and _is_finite(y):
         matrix = X.astype(float, order="C")
     else:
         raw = {name: X[name] if named else X[:, k] for k, name in enumerate(given)}
@@ -117,26 +119,28 @@ def read_table(y: Any, X: Any, missing: str, extras: Extras = NO_EXTRAS) -> Tabl
     if (k := _constant_column(matrix)) is not None:
         constant, matrix = given.index(names[k]), np.delete(matrix, k, axis=1)
         notes.append(f"The constant column {names[k]!r} of X is taken as the intercept.")
+        if len(names) == 1:
+            warn(f"{notes[-1]} It is the only one, so no slope is fitted.")
         del terms[names.pop(k)]
         if not named and not levels:  # number the other columns as statsmodels does
             names = [f"x{j + 1}" for j in range(len(names))]
             terms, given = {name: [name] for name in names}, [*names[:k], "const", *names[k:]]
     typical = {name: levels[name][0] if name in levels else 0.0 for name in terms}
     encoder = ColumnEncoder(given, named, constant, levels, typical)
-    n_dropped, kept = n_given - len(y), keep_extras(vectors, rows)
-    return Table(y, matrix, names, terms, response, index, n_dropped, encoder, notes, rows, kept)
+    kept = keep_extras(vectors, rows)
+    return Table(y, matrix, names, terms, response, index, encoder, notes, rows, kept)
 
 
-def _as_matrix(X: Any, n: int) -> Any:
+def _as_matrix(X: Any, y: Any) -> Any:
     if X is None:
-        return np.empty((n, 0))
+        return np.empty((len(y), 0))
+    if (frame := from_any_frame(X)) is not X:  # it has no index to disagree with that of y
+        X = frame.set_axis(y.index) if isinstance(y, pd.Series) and len(y) == len(frame) else frame
     if isinstance(X, pd.Series):
         X = X.to_frame("x1" if X.name is None else X.name)
     if isinstance(X, pd.DataFrame | Mapping):
         return as_frame(X, "X")
     X = as_array(X, "X")
-    if X.dtype.names:
-        return as_frame(pd.DataFrame(X), "X")
     if X.ndim > 2:
         raise ValueError(f"X must have a row for each observation, but its shape is {X.shape}.")
     return X[:, None] if X.ndim == 1 else X

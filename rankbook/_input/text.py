@@ -16,6 +16,8 @@ _DRESSED = re.compile(
 )
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T].*)?")
 _MISSING_MARKS = {"na", "n.a.", "n.a", "n/a", "#n/a", "nan", "null", "missing", "?", ".", "-", "--"}
+# So many numbers with a unit, each used twice on average, are the settings of an experiment.
+_FEW_LEVELS = 12
 _TRUTH = {"true": 1.0, "false": 0.0}
 _MARKUP = re.compile(r"</?\w+[^<>]*>|\x1b\[[\d;]*m|[\s\u0300-\u036f]")
 # Invisible marks go; full-width forms, and the typographic minus and apostrophe, become ASCII.
@@ -29,7 +31,7 @@ def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).translate(_RESPELL).split())
 
 
-def read_numbers(texts: list[str], name: str) -> list[float] | None:
+def read_numbers(texts: list[str], name: str, n_rows: int) -> list[float] | None:
     """The numbers that distinct tidy texts spell, or None if they are labels.
 
     Text that is partly numeric, or that has two readings, is an error.
@@ -51,8 +53,14 @@ def read_numbers(texts: list[str], name: str) -> list[float] | None:
         )
     if readings:
         return readings[0]
-    _refuse_partly_numeric(texts, name)
+    _refuse_partly_numeric(texts, name, n_rows)
     return None
+
+
+def have_one_unit(texts: list[str]) -> bool:
+    """Whether most texts are numbers with the same unit, as 40W and 50W are, but not 1a and 1b."""
+    units = Counter(re.sub(r"[-\d.,' ]", "", text) for text in texts if _DRESSED.fullmatch(text))
+    return any(unit and count > max(1, len(texts) / 2) for unit, count in units.items())
 
 
 def check_labels(labels: list[str], name: str) -> None:
@@ -78,7 +86,7 @@ def _bare(label: str) -> str:
     return letters.strip(".,;:*_`'\"") or label
 
 
-def _refuse_partly_numeric(texts: list[str], name: str) -> None:
+def _refuse_partly_numeric(texts: list[str], name: str, n_rows: int) -> None:
     as_factor = "If its values are labels, write C(...) in a formula or use .astype('category')."
     dates = [text for text in texts if _DATE.fullmatch(text)]
     if 2 * len(dates) >= len(texts):
@@ -86,7 +94,14 @@ def _refuse_partly_numeric(texts: list[str], name: str) -> None:
             f"{name} holds dates as text, such as {dates[0]!r}. Convert them to numbers, such as "
             f"days from the first. {as_factor}"
         )
-    if 2 * sum(bool(_DRESSED.fullmatch(text)) for text in texts) < len(texts):
+    if any(
+        _PLAIN.fullmatch(text) or _COMMA.fullmatch(text) or _POINT.fullmatch(text)
+        for text in texts
+        if text.strip("+-.")
+    ):
+        if 2 * sum(bool(_DRESSED.fullmatch(text)) for text in texts) < len(texts):
+            return
+    elif len(texts) <= min(_FEW_LEVELS, n_rows / 2) or not have_one_unit(texts):
         return
     odd = min(
         ([text for text in texts if not form.fullmatch(text)] for form in (_POINT, _COMMA)),

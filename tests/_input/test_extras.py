@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import rankbook as rb
-from rankbook._input.formula import read_formula
+from rankbook._input.formulas.read import read_formula
 from rankbook._input.table import read_table
 
 

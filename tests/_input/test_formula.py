@@ -47,7 +47,7 @@ def test_columns_that_span_the_intercept(poisons):
     ("formula", "message"),
     [
         ("time", "needs one response"),
-        ("time + x ~ poison", "needs one response"),
+        ("~ poison", "needs one response"),
         ("time ~ poison +", "Cannot read"),
         ("time ~ time + x", "both sides"),
         ("poison ~ time", "response 'poison' must be numeric"),

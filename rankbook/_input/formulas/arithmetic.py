@@ -1,0 +1,64 @@
+"""Arithmetic in a formula is that of real numbers, however the columns are stored."""
+
+import operator
+from collections.abc import Callable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankbook._input.columns import read_column
+
+OPERATORS: dict[str, Callable[..., Any]] = {
+    "Add": operator.add, "Sub": operator.sub, "Mult": operator.mul, "Div": operator.truediv,
+    "Pow": operator.pow, "Mod": operator.mod, "FloorDiv": operator.floordiv, "USub": operator.neg,
+    "Eq": operator.eq, "NotEq": operator.ne, "Lt": operator.lt, "LtE": operator.le,
+    "Gt": operator.gt, "GtE": operator.ge, "BitXor": operator.xor,
+}  # fmt: skip
+
+
+def widened(column: pd.Series) -> pd.Series:
+    """Numbers in NumPy's 64 bits, and booleans with gaps in the type that has ``&`` and ``~``."""
+    if column.dtype.kind in "iuf":
+        whole = column.dtype.kind != "f" and not (column.hasnans or column.max() >= 2**63)
+        return column.astype(np.int64) if whole else as_real(column)
+    if is_boolean(column):
+        return column.astype("boolean" if column.hasnans else bool)
+    return column
+
+
+def is_boolean(values: Any) -> bool:
+    return pd.api.types.infer_dtype(values if np.ndim(values) else [values]) == "boolean"
+
+
+def is_arithmetic(function: Any) -> bool:
+    if isinstance(function, np.ufunc):
+        return any(types.startswith("d") for types in function.types)
+    return function is not operator.xor and function in OPERATORS.values()
+
+
+def as_real(values: Any) -> Any:
+    """Whole numbers, booleans and numbers in text as float64; anything else as it is."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biu":
+        return values.astype(float)
+    if isinstance(values, pd.Series) and values.dtype.kind in "biufOU":
+        column = read_column(values, f"column {values.name!r}", quiet=True)
+        if isinstance(column, np.ndarray):
+            return pd.Series(column, values.index, name=values.name)
+    return values
+
+
+def calculate(function: Any, args: Any, options: dict[str, Any]) -> Any:
+    """Arithmetic in which nothing overflows and True + True is 2. Whole numbers stay whole."""
+    if any(isinstance(arg, str) for arg in args):
+        return function(*args, **options)
+    result = function(*map(as_real, args), **options)
+    whole = all(isinstance(arg, Integral) or _kind(arg) in "biu" for arg in args)
+    if whole and _kind(result) == "f" and np.all((result % 1 == 0) & (abs(result) < 2**53)):
+        return result.astype(np.int64)
+    return result
+
+
+def _kind(values: Any) -> str:
+    return getattr(getattr(values, "dtype", None), "kind", "O")

@@ -1,0 +1,76 @@
+"""The columns of a model, from the values of its factors. formulaic chooses and names them."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from formulaic import FactorValues, Formula
+from formulaic.parser import types
+from formulaic.transforms import C, ContrastsRegistry
+
+from rankbook._input.formulas.syntax import column_of, label
+from rankbook._input.formulas.terms import Term, is_code, term_label
+from rankbook._input.formulas.values import Values
+from rankbook._input.frames import Columns, require_design_memory
+
+
+def model_matrix(terms: list[Term], values: dict[str, Values], n: int) -> Columns:
+    """The columns of the terms, without the intercept's."""
+    width = sum(math.prod(values[code].width for code in filter(is_code, t)) for t in terms)
+    levels = {name: table.categories for name, table in factors(values).items()}
+    require_design_memory(n, width, levels)
+    codes = list(values)
+    keys = {code: f"\0{k}\0" for k, code in enumerate(codes)}  # a column may be called "1"
+
+    def factor(code: str) -> types.Factor:
+        method = "lookup" if code in keys else "literal"
+        return types.Factor(keys.get(code, code), eval_method=method)
+
+    formula = Formula([types.Term([factor(code) for code in term or ("1",)]) for term in terms])
+    try:
+        context = {keys[code]: _for_formulaic(values[code]) for code in codes}
+        rows = pd.DataFrame(index=range(n))
+        matrix = formula.get_model_matrix(rows, context=context, na_action="ignore", output="numpy")
+    except Exception as error:
+        coded = [label(code) for code in codes if values[code].coding.get("contrasts") is not None]
+        raise ValueError(f"Cannot evaluate the contrasts of {', '.join(coded)}: {error}") from error
+    spec, first = matrix.model_spec, int(() in terms)
+    names = [re.sub("\0(\\d+)\0", lambda k: label(codes[int(k[1])]), c) for c in spec.column_names]
+    places = zip(terms, spec.term_indices.values(), strict=True)
+    groups = {term_label(term): [names[k] for k in place] for term, place in places if term}
+    X = np.ascontiguousarray(np.asarray(matrix)[:, first:], dtype=float)
+    if not np.isfinite(X).all():
+        raise ValueError("A product of terms is infinite. Rescale the columns.")
+    return Columns(X, names[first:], groups)
+
+
+def factors(values: dict[str, Values]) -> dict[str, pd.Categorical]:
+    """The values that are labels, by the name of their column if they have one."""
+    return {column_of(code)[0] or label(code): v.table for code, v in values.items() if v.is_factor}
+
+
+def summing_to_zero(terms: list[Term], values: dict[str, Values]) -> dict[str, Values]:
+    """Every factor in sum coding. One that occurs only inside others is numbered within them."""
+    recoded, sets = dict(values), [set(term) for term in terms]
+    labels = {code for code in values if values[code].is_factor}
+    for code in labels:
+        table = values[code].table
+        outer = labels.intersection(*(term for term in sets if code in term)) - {code}
+        if outer and outer in sets:
+            within = pd.Series(table.codes).groupby([values[other].table.codes for other in outer])
+            table = pd.Categorical(within.rank(method="dense").astype(int))
+        recoded[code] = replace(
+            values[code], table=table, coding={"contrasts": ContrastsRegistry.sum()}
+        )
+    return recoded
+
+
+def _for_formulaic(values: Values) -> object:
+    if values.is_factor:
+        return C(pd.Series(values.table), **values.coding)
+    if values.fields:
+        columns = dict(zip(values.fields, values.table.T, strict=True))
+        return FactorValues(columns, kind="numerical", **values.coding)
+    return values.table

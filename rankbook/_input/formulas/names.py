@@ -1,0 +1,99 @@
+"""What the names in a formula mean: columns, then the caller's objects, then the transforms."""
+
+import ast
+import builtins
+import importlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from formulaic.transforms import TRANSFORMS
+
+from rankbook._input.formulas.syntax import label, our_spelling, parse
+from rankbook._input.options import unknown
+
+# formulaic's own exp10 raises x to the tenth power.
+_TRANSFORMS = TRANSFORMS | {"exp10": partial(np.power, 10.0)}
+
+
+@dataclass(frozen=True)
+class Names:
+    """What one expression uses. Modules are held by name, so that it pickles."""
+
+    columns: list[str] = field(default_factory=list)
+    objects: dict[str, Any] = field(default_factory=dict)
+    modules: dict[str, str] = field(default_factory=dict)
+
+    def scope(self) -> dict[str, Any]:
+        """All that is not a column."""
+        modules = {name: importlib.import_module(path) for name, path in self.modules.items()}
+        return _TRANSFORMS | modules | self.objects
+
+
+def resolve(code: str, columns: Sequence[str], visible: Mapping[str, Any]) -> Names:
+    """Find each name in a code. As in R, a call skips a caller's object that is no function."""
+    tree, names = parse(code), Names()
+    nodes = list(ast.walk(tree))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    words = [node for node in nodes if isinstance(node, ast.Name)]
+    bound = {node.arg for node in nodes if isinstance(node, ast.arg)}
+    bound |= {node.id for node in words if isinstance(node.ctx, ast.Store)}
+    for node in words:
+        name = label(node.id)
+        if name in columns and node not in called:
+            names.columns.append(name)
+        elif name in columns:
+            raise ValueError(
+                f"The column {name!r} hides the function {name}() in {label(code)!r}. "
+                "Rename the column."
+            )
+        elif node.id in bound:
+            continue
+        elif name in visible and _fits(visible[name], node in called, node is tree):
+            if isinstance(visible[name], ModuleType):
+                names.modules[node.id] = visible[name].__name__
+            else:
+                names.objects[node.id] = visible[name]
+        elif node is tree or not (name in _TRANSFORMS or hasattr(builtins, name)):
+            if node not in called:
+                raise ValueError(unknown(name, columns, "column") + _hint(code, columns))
+            numpy = f" Write np.{name}(...)." if hasattr(np, name) else ""
+            raise ValueError(
+                f"{unknown(name, _TRANSFORMS, 'function')}{our_spelling(code) or numpy}"
+            )
+    return names
+
+
+def picked(code: str, names: Names) -> set[str]:
+    """What a code picks out of the caller's objects, as ``d.y`` and ``d["y"]`` do."""
+    found = set()
+    for node in ast.walk(parse(code)):
+        match node:
+            case (
+                ast.Attribute(value=ast.Name(id=owner), attr=key)
+                | ast.Subscript(value=ast.Name(id=owner), slice=ast.Constant(value=str(key)))
+            ) if key in getattr(names.objects.get(owner), "columns", ()):
+                found.add(key)
+    return found
+
+
+def _fits(value: object, called: bool, alone: bool) -> bool:
+    """Whether an object can be what is called, or what stands alone as a term."""
+    return callable(value) if called else not alone or hasattr(value, "__len__")
+
+
+def _hint(code: str, names: Sequence[str]) -> str:
+    """What an unknown name and the known ones say about how the file was read."""
+    for separator in ";\t|":
+        if any(separator in name for name in names):
+            return f" The file seems to need pandas.read_csv(..., sep={separator!r})."
+    if any(name != name.strip() for name in names):
+        return " Some names have stray spaces: use data.rename(columns=str.strip)."
+    if len(names) == 1 or any(name.startswith("Unnamed:") for name in names[1:]):
+        return " If lines stand above the header, use pandas.read_csv(..., skiprows=...)."
+    if any(not name.isidentifier() for name in names):
+        return " A name with spaces or symbols goes in backticks."
+    return our_spelling(code)

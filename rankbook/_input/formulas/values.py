@@ -1,0 +1,108 @@
+"""What an expression gives: numbers in one column or several, or a factor with its coding."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic.utils.cast import as_columns
+
+from rankbook._input.columns import Column, as_array, keep_rows, read_column, read_numeric
+from rankbook._messages import listed
+from rankbook._types import Mask
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The arguments of ``C()``, kept until it is known which rows remain."""
+
+    data: Any
+    contrasts: Any = None
+    levels: Any = None
+    spans_intercept: bool = True
+
+
+@dataclass(frozen=True)
+class Values:
+    """A column, or a matrix whose columns are `fields`. `coding` is for formulaic."""
+
+    table: Column
+    fields: tuple[Any, ...] = ()
+    coding: dict[str, Any] = field(default_factory=dict)
+    levels: list[Any] | None = None
+
+    @property
+    def is_factor(self) -> bool:
+        return isinstance(self.table, pd.Categorical)
+
+    @property
+    def width(self) -> int:
+        return len(self.table.categories) if self.is_factor else len(self.fields) or 1
+
+    def kept(self, rows: Mask, name: str) -> "Values":
+        """The values on the rows that a model uses, where they must be defined."""
+        table = keep_rows(self.table, rows)
+        if not self.is_factor and not np.isfinite(table).all() or pd.isna(table).any():
+            bad = by_row(pd.isna(table) if self.is_factor else ~np.isfinite(table))
+            raise ValueError(
+                f"{name!r} is infinite or undefined in {bad.sum()} rows, as the logarithm of zero "
+                "or of a negative number is. Change the term, or remove those rows."
+            )
+        if self.levels is not None:
+            if other := [level for level in table.categories if level not in self.levels]:
+                raise ValueError(f"Cannot evaluate {name!r}: its levels lack {listed(other)}.")
+            table = table.set_categories(self.levels)
+        return replace(self, table=table)
+
+
+def read_values(result: Any, name: str, index: pd.Index, as_labels: bool) -> Values:
+    """Read what an expression returned. `as_labels` says that text is not to become numbers."""
+    if isinstance(result, Labels):
+        data = result.data.data if isinstance(result.data, Labels) else result.data
+        coding = {"contrasts": result.contrasts, "spans_intercept": result.spans_intercept}
+        table = read_column(on_rows(data, name, index), name, as_labels=True, quiet=True)
+        return Values(table, (), coding, None if result.levels is None else list(result.levels))
+    metadata = getattr(result, "__formulaic_metadata__", None)
+    if metadata and metadata.kind.value == "categorical":
+        return read_values(Labels(np.asarray(result)), name, index, True)
+    columns = as_columns(result)
+    if isinstance(columns, dict):
+        table = np.column_stack(
+            [read_numeric(on_rows(v, name, index), name) for v in columns.values()]
+        )
+        if metadata and metadata.spans_intercept:
+            return Values(table, tuple(columns), {"spans_intercept": True, "drop_field": 0})
+        return Values(table, tuple(columns))
+    column = on_rows(columns, name, index)
+    as_labels = as_labels and pd.api.types.infer_dtype(column) in (
+        "string",
+        "mixed",
+        "mixed-integer",
+    )
+    return Values(read_column(column, name, as_labels=as_labels, quiet=True))
+
+
+def on_rows(values: Any, name: str, index: pd.Index) -> Any:
+    """A value for each row of the data: pandas objects by label, and others by position."""
+    values = getattr(values, "__wrapped__", values)
+    if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(index):
+        if not (values.index.is_unique and index.isin(values.index).all()):
+            raise ValueError(
+                f"The pandas indexes of {name} and the data disagree, so their rows may not "
+                "match. Put it in the data, or use .to_numpy() to match rows by position."
+            )
+        return values.reindex(index)
+    if np.ndim(values) and not type(values).__module__.startswith("pandas"):
+        values = as_array(values, name)
+    if np.shape(values)[:1] != (len(index),):
+        raise ValueError(
+            f"{name} must give a value for each of the {len(index)} rows, "
+            f"but its shape is {np.shape(values)}."
+        )
+    return values
+
+
+def by_row(marks: Any) -> Mask:
+    """The rows that have a mark in any column."""
+    marks = np.asarray(marks)
+    return marks.any(axis=tuple(range(1, marks.ndim)))
