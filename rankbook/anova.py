@@ -152,7 +152,7 @@ def _warn_of_codes(design: Design) -> None:
         return
     bare = [term for term, used in design.encoder.variables.items() if used == [term]]
     values = {term: np.unique(_columns(design, [term])) for term in bare}
-    few = range(3, min(10, design.n // 2) + 1)  # two codes give the same test either way
+    few = range(3, min(8, design.n // 2) + 1)  # two codes give the same test either way
     if codes := [term for term, v in values.items() if len(v) in few and not (v % 1).any()]:
         warn(
             f"The model has no factor: the whole numbers in {listed(codes)} are a covariate, "

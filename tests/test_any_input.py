@@ -10,6 +10,9 @@ from numpy.testing import assert_allclose
 
 import rankbook as rb
 
+# The data here are tied on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore:The test rejects the end")
+
 
 def inference(fit):
     return np.asarray(fit.tvalues)[1:3]

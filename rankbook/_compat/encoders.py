@@ -1,6 +1,7 @@
 """What release 0.1 stored with a formula fit: formulaic's own description of the model."""
 
 import importlib
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +35,9 @@ class FormulaEncoder:
     def sum_coded(self) -> Columns:
         raise ValueError("This fit was stored by release 0.1. Give anova its formula and data.")
 
-    def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
+    def encode(
+        self, new: Any, only: Collection[str] | None = None
+    ) -> tuple[Array, pd.Index | None]:
         frame = new_frame(new, list(self.typical))
         data = pd.DataFrame(read_new(frame, self.levels), index=range(len(frame)))
         rows = data.notna().all(axis=1).to_numpy()

@@ -1,6 +1,6 @@
 """What formulas and ``(y, X)`` share: DataFrames, factors, and the table both become."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -51,8 +51,13 @@ class Encoder(Protocol):
     def sum_coded(self) -> Columns | None:
         """The fitted columns in sum coding; None if the coding is immaterial."""
 
-    def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
-        """The slope columns of the new rows, and their pandas index if they have one."""
+    def encode(
+        self, new: Any, only: Collection[str] | None = None
+    ) -> tuple[Array, pd.Index | None]:
+        """The slope columns of the new rows, and their pandas index if they have one.
+
+        If `only` some variables matter, an expression in the others may be held at any value.
+        """
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,7 @@ def from_any_frame(data: Any) -> Any:
     if isinstance(found, narwhals.LazyFrame):
         found = found.collect()
     if isinstance(found, narwhals.Series):
-        found = found.alias(found.name or "x1").to_frame()
+        return from_any_frame(found.to_frame().to_native()).iloc[:, 0].rename(found.name or None)
     if not isinstance(found, narwhals.DataFrame):
         return data
     try:
@@ -140,7 +145,7 @@ def warn_if_shifted(frame: pd.DataFrame) -> None:
 
 def new_frame(new: Any, used: list[str]) -> pd.DataFrame:
     """The used columns of new data. A Series is a column if it has one's name, or else a row."""
-    if isinstance(new, pd.Series):
+    if isinstance(new := from_any_frame(new), pd.Series):
         is_column = str(new.name) in used and not set(used) <= set(map(str, new.index))
         new = new.to_frame() if is_column else new.to_frame().T.infer_objects()
     frame = as_frame(new, "new")

@@ -1,6 +1,6 @@
 """Read ``(y, X)``: arrays, lists or pandas objects, with factors coded as dummies."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,7 +55,9 @@ class ColumnEncoder:
     def sum_coded(self) -> None:
         return None
 
-    def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
+    def encode(
+        self, new: Any, only: Collection[str] | None = None
+    ) -> tuple[Array, pd.Index | None]:
         used = list(self.variables)
         given, new = new, from_any_frame(new)
         is_row = isinstance(new, pd.Series) and set(used) <= set(map(str, new.index))

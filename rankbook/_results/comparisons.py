@@ -86,7 +86,7 @@ def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array, str]:
     )
     grid = pd.DataFrame(product(*(encoder.levels[v] for v in varied)), columns=varied)
     grid = pd.DataFrame({v: grid.get(v, value) for v, value in encoder.typical.items()})
-    columns = encoder.encode(grid)[0]
+    columns = encoder.encode(grid, only=involved)[0]
     # Levels that the formula merges give one row, which must count once.
     means = [np.unique(block, axis=0).mean(axis=0) for block in np.split(columns, k)]
     cells = product(*(encoder.levels[v] for v in own))

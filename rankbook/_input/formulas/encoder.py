@@ -1,5 +1,6 @@
 """Encode new rows exactly as the fitted ones were, or refuse."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -42,7 +43,9 @@ class TermEncoder:
     def sum_coded(self) -> Columns:
         return model_matrix(self.terms, summing_to_zero(self.terms, self.values), self.rows.sum())
 
-    def encode(self, new: Any) -> tuple[Array, pd.Index | None]:
+    def encode(
+        self, new: Any, only: Collection[str] | None = None
+    ) -> tuple[Array, pd.Index | None]:
         frame = new_frame(new, list(self.data.columns))
         rows = np.ones(len(frame), dtype=bool)
         for name in self.data:
@@ -50,7 +53,7 @@ class TermEncoder:
         frame, index = frame[rows], frame.index
         columns = {name: _like(self.data[name], frame[name], name) for name in self.data}
         frame = pd.DataFrame(columns, index=frame.index)
-        results = {code: self._evaluate(code, frame) for code in self.values}
+        results = {code: self._evaluate(code, frame, only) for code in self.values}
         known = np.ones(len(frame), dtype=bool)
         for _, missing in results.values():
             known &= ~missing
@@ -61,19 +64,22 @@ class TermEncoder:
         encoded[rows] = X
         return encoded, index
 
-    def _evaluate(self, code: str, new: pd.DataFrame) -> tuple[Values, Mask]:
+    def _evaluate(
+        self, code: str, new: pd.DataFrame, only: Collection[str] | None
+    ) -> tuple[Values, Mask]:
         """An expression on new rows, and where it is missing.
 
         It must treat each row by itself. Then, with the new rows set below the fitted ones, the
         fitted rows keep their values, and the new ones have those that they have alone.
         """
         fitted, complete = self.values[code], np.ones(len(new), dtype=bool)
-        if not len(new):
-            return replace(fitted, table=fitted.table[:0]), complete
         names = self.names[code]
+        if not len(new) or only is not None and set(only).isdisjoint(names.columns):
+            return replace(fitted, table=fitted.table[np.zeros(len(new), dtype=int)]), ~complete
         evaluation = Evaluation(code, names, new, complete, self.learnt[code])
         alone = evaluation.values(fitted.is_factor)
-        if column_of(code)[0] is None:
+        again = new.equals(self.data) and _same(alone.table[self.rows], fitted.table)
+        if column_of(code)[0] is None and not again:
             both = pd.concat([_numbers_if(self.data, new), new])
             rows = np.concatenate([self.rows, complete])
             table = Evaluation(code, names, both, rows, self.learnt[code]).values().table

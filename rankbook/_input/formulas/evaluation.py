@@ -4,6 +4,7 @@ Every call and operator in it passes through `Evaluation.call`, so that
 
 - arithmetic is that of real numbers, and a NaN that it makes is undefined, not missing;
 - a transform such as ``center`` learns from the complete rows, and remembers what it learnt;
+- a matrix past the limit on memory is refused before it is made;
 - a function that cannot bear the incomplete rows is given the others.
 """
 
@@ -11,6 +12,7 @@ import ast
 import inspect
 import operator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,8 +32,11 @@ from rankbook._input.formulas.arithmetic import (
 from rankbook._input.formulas.names import Names
 from rankbook._input.formulas.syntax import column_of, label, our_spelling, parse, quote
 from rankbook._input.formulas.values import Labels, Values, by_row, on_rows, read_values
-from rankbook._messages import require_memory
+from rankbook._messages import MAX_ENTRIES, require_memory
 from rankbook._types import Mask
+
+_FEW = 97
+_NARROWER = "Ask for fewer columns."
 
 #: What each transform in an expression has learnt, by the text of its call.
 Learnt = dict[str, dict[str, Any]]
@@ -67,24 +72,41 @@ class Evaluation:
             raise ValueError("in Python, ^ is not a power")
         arithmetic = is_arithmetic(function)
         learns = getattr(function, "__is_stateful_transform__", False)
-        if sum(map(self.has_rows, args)) > (0 if arithmetic or learns else 1):
+        if isinstance(owner := getattr(function, "__self__", None), pd.Series):
+            function, args = partial(_method, function.__name__), (owner, *args)
+        elif sum(map(self.has_rows, args)) > (0 if arithmetic or learns else 1):
             args = tuple(self.paired(arg, text, arithmetic) for arg in args)
-        invalid = []
-        with np.errstate(invalid="call", call=lambda *_: invalid.append(True)):
+        if not arithmetic:
+            require_memory(len(self.rows) * self.width(function, args, options), "It", _NARROWER)
+        present = self.present(args)
+        invalid = arithmetic or (self.undefined & ~present).any()
+        flags = []
+        with np.errstate(invalid="call", call=lambda *_: flags.append(True)):
             if arithmetic:
                 result = calculate(function, args, options)
             elif learns and args and self.has_rows(args[0]):
                 result = self.transform(text, function, (as_real(args[0]), *args[1:]), options)
             else:
                 result = self.tolerant(function, args, options)
-        if (arithmetic or invalid) and self.has_rows(result):
-            self.undefined |= by_row(pd.isna(result)) & self.present(args)
+        if (invalid or flags) and self.has_rows(result):
+            self.undefined |= by_row(pd.isna(result)) & present
         return result
 
+    def width(self, function: Any, args: Any, options: dict[str, Any]) -> int:
+        """How many columns a call would make: as many as it asks for, or makes of a few rows."""
+        vectors = [arg for arg in args if self.has_rows(arg)]
+        with suppress(Exception):
+            if getattr(function, "__is_stateful_transform__", False):
+                given = inspect.signature(function).bind_partial(*args, **options).arguments
+                if asked := given.get("df") or given.get("knots") is None and given.get("degree"):
+                    return int(asked)
+            if vectors and len(self.rows) ** 2 > MAX_ENTRIES:
+                few = function(*(a[:_FEW] if self.has_rows(a) else a for a in args), **options)
+                width = len(few) if isinstance(few, dict) else np.shape(few)[1]
+                return len(pd.unique(vectors[0])) if width == _FEW else width
+        return 1
+
     def transform(self, text: str, function: Any, args: Any, options: dict[str, Any]) -> Any:
-        given = inspect.signature(function).bind_partial(*args, **options).arguments
-        width = max(int(given.get(key) or 0) for key in ("degree", "df"))
-        require_memory(len(self.data) * width, "It", "Ask for fewer columns.")
         state = self.learnt.setdefault(text, {})
 
         def remembering(*args: Any, **options: Any) -> Any:
@@ -106,8 +128,6 @@ class Evaluation:
             result = function(*args, **options)
             if not np.all(pd.isna(result)):
                 return result
-        if self.has_rows(owner := getattr(function, "__self__", None)):
-            function, args = getattr(type(owner), function.__name__), (owner, *args)
         return self.only(rows, function, args, options)
 
     def only(self, rows: Mask, function: Any, args: Any, options: dict[str, Any]) -> Any:
@@ -134,7 +154,7 @@ class Evaluation:
 class _Routed(ast.NodeTransformer):
     """Rewrites ``f(x)`` as ``__call("f(x)", f, x)``, and operators alike."""
 
-    def visit(self, node: ast.AST) -> ast.AST:
+    def visit(self, node: ast.AST) -> Any:
         text = ast.Constant(ast.unparse(node)) if isinstance(node, ast.expr) else ast.Constant("")
         hook = ast.Name("__call", ast.Load())
         match self.generic_visit(node):
@@ -148,6 +168,10 @@ class _Routed(ast.NodeTransformer):
                 return node
         function = ast.parse(f"__operators[{name!r}]", mode="eval").body
         return ast.Call(hook, [text, function, *args], []) if name in OPERATORS else node
+
+
+def _method(name: str, owner: pd.Series, /, *args: Any, **options: Any) -> Any:
+    return getattr(owner, name)(*args, **options)
 
 
 def _spread(result: Any, rows: Mask, index: pd.Index) -> Any:

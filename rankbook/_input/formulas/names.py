@@ -59,7 +59,9 @@ def resolve(code: str, columns: Sequence[str], visible: Mapping[str, Any]) -> Na
                 names.objects[node.id] = visible[name]
         elif node is tree or not (name in _TRANSFORMS or hasattr(builtins, name)):
             if node not in called:
-                raise ValueError(unknown(name, columns, "column") + _hint(code, columns))
+                raise ValueError(
+                    unknown(name, columns, "column") + (our_spelling(code) or _hint(columns))
+                )
             numpy = f" Write np.{name}(...)." if hasattr(np, name) else ""
             raise ValueError(
                 f"{unknown(name, _TRANSFORMS, 'function')}{our_spelling(code) or numpy}"
@@ -85,8 +87,8 @@ def _fits(value: object, called: bool, alone: bool) -> bool:
     return callable(value) if called else not alone or hasattr(value, "__len__")
 
 
-def _hint(code: str, names: Sequence[str]) -> str:
-    """What an unknown name and the known ones say about how the file was read."""
+def _hint(names: Sequence[str]) -> str:
+    """What the column names say about how the file was read."""
     for separator in ";\t|":
         if any(separator in name for name in names):
             return f" The file seems to need pandas.read_csv(..., sep={separator!r})."
@@ -96,4 +98,4 @@ def _hint(code: str, names: Sequence[str]) -> str:
         return " If lines stand above the header, use pandas.read_csv(..., skiprows=...)."
     if any(not name.isidentifier() for name in names):
         return " A name with spaces or symbols goes in backticks."
-    return our_spelling(code)
+    return ""

@@ -113,9 +113,7 @@ class _Algebra:
             for _ in range(min(int(second or 1), len(left)) - 1):
                 power = _cross(power, left)
             return power
-        raise ValueError(
-            f"Cannot read '{first} {symbol} {second}' as terms. Put arithmetic in I(...)."
-        )
+        raise ValueError(f"The formula has a {symbol!r} that joins no terms. Put it in I(...).")
 
     def report_absent(self, term: Term) -> None:
         for name in (label(code) for code in term if code.isidentifier()):

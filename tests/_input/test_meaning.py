@@ -1,0 +1,196 @@
+"""A formula is the model that its author would compute by hand."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import rankbook as rb
+
+
+def assert_fits(fit, y, *columns):
+    X = np.column_stack([np.asarray(column, dtype=float) for column in columns])
+    assert_allclose(fit.params, rb.fit(np.asarray(y, dtype=float), X).params, atol=1e-9)
+
+
+@pytest.mark.parametrize("left", ["y - x", "y**2", "y + x", "y / x", "-y", "2 * (y - x) + 1"])
+def test_the_left_side_is_arithmetic(d, left):
+    assert_fits(rb.fit(f"{left} ~ z", d), d.eval(left), d.z)
+    assert_fits(rb.fit(f"{{{left}}} ~ z", d), d.eval(left), d.z)
+
+
+@pytest.mark.parametrize("term", ["I(x * w)", "x:w", "np.where(x > 0, w, 0):x", "I(x * w.copy())"])
+def test_a_callers_series_is_paired_by_label(d, term):
+    before, d = d, d.sort_values("x")
+    for w in (d.z, before.z):  # noqa: B007
+        assert_fits(rb.fit(f"y ~ {term}", d), d.y, d.x * d.z)
+
+
+def test_a_callers_series_of_other_rows(d):
+    w = d.z
+    assert_fits(rb.fit("y ~ I(x * w)", d[8:]), d.y[8:], (d.x * w)[8:])
+    for term in ("w", "I(x * w)", "np.where(x > 0, w, 0)"):
+        with pytest.raises(ValueError, match="indexes .* disagree"):
+            rb.fit(f"y ~ {term}", d.set_axis(d.index + 5))
+
+
+def test_columns_come_first_then_the_caller_then_the_transforms(d):
+    log, x, scale = np.log10, None, 3  # noqa: F841
+    assert_fits(rb.fit("y ~ log(x)", d), d.y, np.log10(d.x))
+    assert_fits(rb.fit("y ~ scale(x):I(z * scale)", d), d.y, stats.zscore(d.x, ddof=1) * 3 * d.z)
+    assert_fits(rb.fit("y ~ exp10(z)", d), d.y, 10**d.z)
+
+
+@pytest.mark.parametrize("left", ["np.log(`y.1`)", "np.log(y.1)", "Q('y.1')", "y.1", "d['y.1']"])
+def test_dot_leaves_out_what_the_response_is_made_from(d, left):
+    d = d.rename(columns={"y": "y.1"})
+    assert list(rb.fit(f"{left} - z ~ . - g", d).params.index) == ["Intercept", "x"]
+
+
+@pytest.mark.parametrize(
+    ("right", "message"),
+    [
+        ("x + x**2", r"I\(x\*\*2\)"),
+        ("x + x^2", r"I\(x\*\*2\)"),
+        ("x + x:x", r"I\(x\*x\)"),
+        ("x / 2", r"I\(...\)"),
+        ("x | g", r"'\|'"),
+        (". - zz", "Unknown column 'zz'. Did you mean 'z'"),
+        ("factor(g)", r"C\(g\)"),
+        ("as.factor(g)", r"C\(g\)"),
+        ("I(x^2)", r"I\(x\*\*2\)"),
+        ("I(x.astype(int)^2)", r"I\(x\*\*2\)"),
+        ("x + offset(z)", "'y - z ~ x'"),
+        ("sqrt(x)", r"np.sqrt\("),
+        ("np.log(z)", "undefined in 21 rows"),
+        ("center(np.log(z))", "undefined in 21 rows"),
+        ("lag(np.log(z))", "undefined"),
+        ("I((x - x) / (z - z))", "undefined"),
+        ("I(x.mean())", "a value for each of the 48 rows"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused_with_the_fix(d, right, message):
+    with pytest.raises(ValueError, match=message):
+        rb.fit(f"y ~ {right}", d)
+
+
+@pytest.mark.parametrize("right", ["x - z", "x + np.log(x) - np.log(z)", "x + z - x:z"])
+def test_a_removal_that_removes_nothing_is_announced(d, right):
+    with pytest.warns(rb.RankbookWarning, match="removes nothing"):
+        rb.fit(f"y ~ {right}", d)
+
+
+def test_a_lag_sees_every_row_and_its_gaps_go_from_everything(d):
+    with pytest.warns(rb.RankbookWarning, match=r"Dropped 1 of 48 .*1 in 'lag\(y\)'"):
+        assert_fits(rb.fit("y ~ x + lag(y)", d), d.y[1:], d.x[1:], d.y[:-1])
+    with pytest.raises(ValueError, match="missing values in 1 of 48"):
+        rb.fit("y ~ x + lag(y)", d, missing="raise")
+    d.loc[9, "y"] = np.nan
+    with pytest.warns(rb.RankbookWarning, match="Dropped 2 of 48"):
+        fit = rb.fit("y ~ center(x) + lag(center(z))", d)
+    kept = d.assign(before=d.z.shift()).dropna()
+    assert_fits(fit, kept.y, kept.x - kept.x.mean(), kept.before - kept.z.mean())
+
+
+@pytest.mark.parametrize(
+    "term", ["scale(x)", "poly(x, 2)", "bs(x, df=5)", "stats.zscore(x)", "x.astype(int)"]
+)
+def test_what_cannot_bear_a_gap_is_given_the_complete_rows(d, term):
+    d.loc[d.x.idxmax(), "y"] = d.loc[3, "x"] = np.nan
+    with pytest.warns(rb.RankbookWarning, match="Dropped 2 of 48"):
+        fit = rb.fit(f"y ~ {term}", d)
+    assert_allclose(fit.params, rb.fit(f"y ~ {term}", d.dropna()).params)
+
+
+def test_a_callers_array_loses_the_rows_that_the_data_lose(d):
+    w, d.loc[3, "x"] = stats.norm.cdf(d.z), np.nan
+    with pytest.warns(rb.RankbookWarning, match="Dropped 1 of 48"):
+        fit = rb.fit("y ~ x + I(w)", d)
+    assert_fits(fit, d.y.drop(3), d.x.drop(3), np.delete(w, 3))
+    assert_allclose(fit.predict({"x": 1, "w": 1}), fit.params.sum())
+    with pytest.raises(ValueError, match="lacks a column.*'w'"):
+        fit.predict(d)
+
+
+def test_columns_keep_their_types(d):
+    d = d.assign(b=d.x > 4, c=d.z > 1, t=pd.date_range("2020", periods=48, freq="11D"))
+    assert_fits(rb.fit("y ~ I(b & (z > 0))", d), d.y, d.b & (d.z > 0))
+    assert_fits(rb.fit("y ~ I(b + c)", d), d.y, 1 * d.b + d.c)
+    fit = rb.fit("y ~ C(t.dt.quarter)", d)
+    assert_fits(fit, d.y, *(d.t.dt.quarter == k for k in (2, 3, 4)))
+    assert_allclose(fit.predict({"t": ["2031-05-01"]}), fit.params.iloc[:2].sum())
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["I(x - x.mean())", "I(x / x.max())", "x.rank()", "x.cumsum()", "C(pd.cut(x, 3))"],
+)
+def test_a_term_that_looks_at_other_rows_cannot_predict(d, term):
+    fit = rb.fit(f"y ~ g + {term}", d)
+    with pytest.raises(ValueError, match=r"depends on other rows.*center\(x\)"):
+        fit.predict({"x": [1], "g": ["a"]})
+    assert_allclose(fit.predict(d), fit.fittedvalues)
+    assert_allclose(fit.pairwise("g").estimate["b - a"], fit.params["g[T.b]"])
+
+
+def test_comparisons_that_need_such_a_term_are_refused(d):
+    with pytest.raises(ValueError, match="depends on other rows"):
+        rb.fit("y ~ g * I(x - x.mean())", d).pairwise("g")
+
+
+def test_a_function_that_has_changed_cannot_predict(d):
+    power = [2]
+    fit = rb.fit("y ~ I(x ** power[0])", d)
+    power[0] = 3
+    with pytest.raises(ValueError, match="has changed"):
+        fit.predict({"x": [2]})
+
+
+def test_predictions_survive_a_pickle_and_a_change_of_the_data(d):
+    fit = rb.fit("y ~ center(x) * C(g, contr.sum) + bs(z, df=4) + np.log(x)", d)
+    new, expected = d[5:8].copy(), fit.fittedvalues[5:8]
+    d.loc[:, "x"] = 0.0
+    assert_allclose(pickle.loads(pickle.dumps(fit)).predict(new), expected)
+    assert fit.predict(new[:0]).empty
+
+
+def test_a_named_series_is_a_column_and_any_other_a_row(d):
+    fit = rb.fit("y ~ x", d)
+    expected = fit.params.Intercept + fit.params.x * np.arange(3)
+    assert_allclose(fit.predict(pd.Series([0, 1, 2], name="x")), expected)
+    assert_allclose(fit.predict(d.iloc[4]), fit.fittedvalues[4])
+
+
+@pytest.mark.parametrize(
+    "typed", ["I(x**2)", " I( x ** 2 ) ", "I((x)**2)", "I(x**2) = 0", "2*I(x **2)=0", "`I(x**2)`"]
+)
+def test_a_term_is_found_however_it_is_spaced(d, typed):
+    fit = rb.fit("y ~ x + I(x**2)", d)
+    assert fit.drop_test(typed).statistic == pytest.approx(fit.drop_test("I(x ** 2)").statistic)
+
+
+def test_factors_and_their_columns_are_found_however_they_are_spaced(d):
+    fit = rb.fit('y ~ poly(x,2) * C(g,Treatment("b"))', d)
+    assert fit.wald_test('C(g,Treatment("b")) : poly(x,2)').df == 4
+    assert fit.wald_test("poly(x,2)[1] = poly( x, 2 )[2]").df == 1
+    assert len(fit.pairwise('C(g,Treatment("b"))')) == 3
+
+
+@pytest.mark.parametrize("right", ["g / plot", "g + plot %in% g + center(x)"])
+def test_nested_labels_need_not_repeat(d, right):
+    repeated = d.assign(plot=np.array([*"pqrs"])[d.index // 12]).drop([0, 7])
+    own = repeated.assign(plot=repeated["plot"].map(dict(zip("pqrs", "dbca", strict=True))) + d.g)
+    table = rb.anova(f"y ~ {right}", own, tau=1)
+    assert_allclose(table, rb.anova(f"y ~ {right}", repeated, tau=1))
+    assert table.notna().all(axis=None) and table.df.iloc[-1] == 9
+    with pytest.warns(rb.RankbookWarning, match="Collinear"):
+        fit = rb.fit(f"y ~ {right}", own, tau=1)
+    assert_allclose(rb.anova(fit), table)
+
+
+def test_anova_speaks_of_the_terms_as_typed(d):
+    with pytest.raises(ValueError, match=r"^'np.log\(z\)' is infinite or undefined"):
+        rb.anova("y ~ g * np.log(z)", d)
