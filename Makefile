@@ -37,8 +37,8 @@ check-release: .venv/has-test .venv/has-book  ## Check today's code against the 
 calibrate: .venv/has-test  ## Measure coverage and size by simulation; slow, and not run by CI
 	$(BIN)/python tests/calibration/run.py
 
-bench: .venv/has-test  ## Time the library against its peers; run it on an idle machine
-	$(BIN)/python tests/benchmarks/run.py
+bench: .venv/has-test  ## Time the library against its peers, or only some rows: make bench ROWS="fit_many Tukey"
+	$(BIN)/python tests/benchmarks/run.py $(ROWS)
 
 clean:
 	rm -rf _build .venv
