@@ -5,13 +5,19 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # RUN=no executes nothing, and shows the last outputs. JOBS is how many pages execute at once.
 BUILD = $(BIN)/python book/_tools/build.py $(if $(RUN),--run $(RUN)) $(if $(JOBS),--jobs $(JOBS))
 
-.PHONY: book page test lab lint check-site check-install check-release calibrate bench clean
+.PHONY: book page pdf instructor test lab lint check-site check-install check-release calibrate bench clean
 
 book: .venv/has-book  ## Execute the pages whose outputs are out of date, and write _build/html
 	@$(BUILD) book
 
 page: .venv/has-book  ## Build one page into _build/page, as in `make page PAGE=03`
 	@$(BUILD) page --page "$(PAGE)"
+
+pdf: .venv/has-book  ## Typeset _build/pdf/rankbook.pdf, and write the site with a link to it
+	@$(BUILD) pdf
+
+instructor: .venv/has-book  ## Execute the solutions to the Problems, and write _build/instructor
+	@$(BUILD) instructor
 
 test: .venv/has-test  ## Run the library's tests and the examples in its docstrings
 	$(BIN)/pytest -n auto

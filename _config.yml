@@ -25,6 +25,7 @@ sphinx:
     notebooks: book/_tools
     numbering: book/_tools
     outputs: book/_tools
+    printing: book/_tools
     punctuation: book/_tools
     reference: book/_tools
     statements: book/_tools

@@ -1,4 +1,7 @@
-"""Build the book, or one page of it. The Makefile's targets call this."""
+"""Build the site, a page, the PDF or the instructor's solutions.
+
+The Makefile's targets call this.
+"""
 
 import argparse
 import os
@@ -9,10 +12,13 @@ from typing import Any
 
 import contents
 import execution
+import pdf
 import reference
 import yaml
 from contents import ROOT
 from jupyter_book.sphinx import build_sphinx
+
+from rankbook import __version__
 
 BUILD = ROOT / "_build"
 
@@ -27,8 +33,8 @@ def find_page(start: str) -> Path:
     return found[0]
 
 
-def render(folder: Path, builder: str = "html", **settings: Any) -> bool:
-    """Run Sphinx from nothing into the folder. Any warning is a failure."""
+def render(folder: Path, builder: str = "html", **settings: Any) -> None:
+    """Run Sphinx from nothing into the folder. A warning is a failure, except in a draft."""
     doctrees = BUILD / "doctrees" / folder.name
     for old in folder, doctrees:
         shutil.rmtree(old, ignore_errors=True)
@@ -37,7 +43,7 @@ def render(folder: Path, builder: str = "html", **settings: Any) -> bool:
     if not settings.get("excerpt"):
         reference.write_pages()
     toc = {"external_toc_path": str(ROOT / "_toc.yml"), "include_patterns": files}
-    return not build_sphinx(
+    failed = build_sphinx(
         ROOT,
         folder,
         doctreedir=doctrees,
@@ -46,12 +52,14 @@ def render(folder: Path, builder: str = "html", **settings: Any) -> bool:
         confoverrides={"nitpicky": True, "latex_individualpages": False} | toc | settings,
         builder=builder,
         quiet=True,
-        warningiserror=True,
+        warningiserror=not settings["draft"],
         keep_going=True,
     )
+    if failed:
+        sys.exit("The build failed: see the warnings above.")
 
 
-def render_excerpt(folder: Path, pages: list[Path], **settings: Any) -> bool:
+def excerpt(folder: Path, pages: list[Path], draft: bool) -> Path:
     """Render some pages, which the table of contents need not list, and the bibliography."""
     root = "book/bibliography"
     names = [page.relative_to(ROOT).with_suffix("").as_posix() for page in pages]
@@ -60,35 +68,57 @@ def render_excerpt(folder: Path, pages: list[Path], **settings: Any) -> bool:
     toc.parent.mkdir(exist_ok=True)
     entries = {"options": {"numbered": 2}, "chapters": chapters} if chapters else {}
     toc.write_text(yaml.dump({"format": "jb-book", "root": root} | entries))
-    return render(
+    render(
         folder,
         external_toc_path=str(toc),
         include_patterns=[f"{name}.md" for name in [root, *names]],
         excerpt=True,
-        **settings,
+        draft=draft,
     )
+    return folder / f"{names[0]}.html"
+
+
+def book(draft: bool, **settings: Any) -> Path:
+    folder = BUILD / ("draft" if draft else "html")
+    render(folder, draft=draft, **settings)
+    return folder / "index.html"
+
+
+def printed_book(draft: bool) -> Path:
+    """Typeset the PDF, and write the site again with a link to it."""
+    result = BUILD / "pdf" / "rankbook.pdf"
+    render(result.parent, "latex", draft=draft, release=__version__, **pdf.SETTINGS)
+    if faults := pdf.typeset(result.with_suffix(".tex")):
+        sys.exit("\n\n".join([*faults, f"The PDF is faulty: see {result.with_suffix('.log')}."]))
+    link = f'<a href="../{result.name}">The whole book as a PDF</a>, with solutions at the back.'
+    book(draft, html_extra_path=[str(result)], myst_substitutions={"printed": link})
+    return result
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("target", choices=["book", "page"])
+    parser.add_argument("target", choices=["book", "page", "pdf", "instructor"])
     parser.add_argument("--page", default="")
     parser.add_argument("--run", choices=["yes", "no"], default="yes")
     parser.add_argument("--jobs", type=int, default=min(os.cpu_count() or 1, 4))
     options = parser.parse_args()
-    draft = options.run == "no"
+    target, draft = options.target, options.run == "no"
 
-    pages = [find_page(options.page)] if options.target == "page" else contents.pages()
-    if not draft and (failures := execution.execute(pages, options.jobs)):
+    pages = contents.pages()
+    if target == "page":
+        pages = [find_page(options.page)]
+    elif target == "instructor":
+        pages = sorted(ROOT.glob("book/instructor/*.md")) or sys.exit("book/instructor is empty.")
+    elif target == "pdf":
+        pdf.require_tex()
+    if not draft and (failures := execution.execute(pages, max(1, options.jobs))):
         sys.exit("\n\n".join(["", *failures]))
-    if options.target == "page":
-        result = BUILD / "page" / pages[0].relative_to(ROOT).with_suffix(".html")
-        passed = render_excerpt(BUILD / "page", pages, draft=draft)
+    if target == "book":
+        result = book(draft)
+    elif target == "pdf":
+        result = printed_book(draft)
     else:
-        result = BUILD / ("draft" if draft else "html") / "index.html"
-        passed = render(result.parent, draft=draft)
-    if not passed:
-        sys.exit("The build failed: see the warnings above.")
+        result = excerpt(BUILD / target, pages, draft)
     print(f"Open {result}")
 
 
