@@ -31,7 +31,7 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-check-site: .venv/has-test  ## Open every page of the built book in Chromium
+check-site: .venv/has-test .venv/has-book  ## Check the built site in Chromium, its notebooks and the PDF
 	$(BIN)/pytest tests/site
 
 check-install: .venv/has-test  ## Install a wheel, an sdist and a git URL into new environments

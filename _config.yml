@@ -14,6 +14,7 @@ parse:
 
 latex:
   latex_engine: xelatex
+  latex_documents: {targetname: rankbook.tex}
   use_jupyterbook_latex: false
 
 bibtex_bibfiles: [book/references.bib]
@@ -37,7 +38,7 @@ sphinx:
     - sphinx-mathjax-offline
   config:
     bibtex_reference_style: journal
-    bibtex_default_style: plain
+    bibtex_default_style: journal
     html_use_index: false  # book/terms.md is the index
     html_secnumber_suffix: "\u2002"
     html_static_path: [book/_static]
@@ -50,7 +51,6 @@ sphinx:
       chtml: {matchFontHeight: false}  # the text and the mathematics are one design
     add_module_names: false
     toc_object_entries_show_parents: hide
-    autodoc_default_options: {members: true}
     autodoc_inherit_docstrings: false
     autodoc_typehints: none
     autodoc_member_order: bysource

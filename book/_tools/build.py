@@ -4,7 +4,9 @@ The Makefile's targets call this.
 """
 
 import argparse
+import gc
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -17,8 +19,6 @@ import reference
 import yaml
 from contents import ROOT
 from jupyter_book.sphinx import build_sphinx
-
-from rankbook import __version__
 
 BUILD = ROOT / "_build"
 
@@ -34,10 +34,18 @@ def find_page(start: str) -> Path:
 
 
 def render(folder: Path, builder: str = "html", **settings: Any) -> None:
-    """Run Sphinx from nothing into the folder. A warning is a failure, except in a draft."""
+    """Write the folder anew. A warning is a failure, except in a draft.
+
+    Sphinx reads again only the pages that have changed, if its last run passed and nothing else
+    has changed since.
+    """
     doctrees = BUILD / "doctrees" / folder.name
-    for old in folder, doctrees:
-        shutil.rmtree(old, ignore_errors=True)
+    stamp, state = doctrees / "stamp", _state(settings)
+    if not stamp.exists() or stamp.read_text() != state or settings.get("excerpt"):
+        shutil.rmtree(doctrees, ignore_errors=True)
+    stamp.unlink(missing_ok=True)
+    shutil.rmtree(folder, ignore_errors=True)
+    gc.set_threshold(500_000)  # or else collecting among the pages' nodes takes half of the time
     print(f"Writing {folder.relative_to(ROOT)} ...", flush=True)
     files = [*(f"{name}.md" for name in contents.names()), "book/api/*.rst"]
     if not settings.get("excerpt"):
@@ -52,11 +60,22 @@ def render(folder: Path, builder: str = "html", **settings: Any) -> None:
         confoverrides={"nitpicky": True, "latex_individualpages": False} | toc | settings,
         builder=builder,
         quiet=True,
+        force_all=True,
         warningiserror=not settings["draft"],
         keep_going=True,
     )
     if failed:
         sys.exit("The build failed: see the warnings above.")
+    stamp.write_text(state)
+
+
+def _state(settings: dict[str, Any]) -> str:
+    """A digest of all that Sphinx's reading depends on, apart from the pages themselves."""
+    files = [*ROOT.glob("_*.yml"), *sorted(ROOT.glob("book/_tools/*.py"))]
+    sources = [file.read_text(encoding="utf-8") for file in files]
+    pages = [page.read_text(encoding="utf-8") for page in contents.pages()]
+    imports = sorted(set(re.findall(r"(?m)^\s*(?:import|from) \w+", "\n".join(pages))))
+    return execution.key([*sources, *imports, repr(settings)])
 
 
 def excerpt(folder: Path, pages: list[Path], draft: bool) -> Path:
@@ -87,7 +106,7 @@ def book(draft: bool, **settings: Any) -> Path:
 def printed_book(draft: bool) -> Path:
     """Typeset the PDF, and write the site again with a link to it."""
     result = BUILD / "pdf" / "rankbook.pdf"
-    render(result.parent, "latex", draft=draft, release=__version__, **pdf.SETTINGS)
+    render(result.parent, "latex", draft=draft, **pdf.SETTINGS)
     if faults := pdf.typeset(result.with_suffix(".tex")):
         sys.exit("\n\n".join([*faults, f"The PDF is faulty: see {result.with_suffix('.log')}."]))
     link = f'<a href="../{result.name}">The whole book as a PDF</a>, with solutions at the back.'

@@ -39,18 +39,21 @@ def code_cells(notebook: Any) -> list[Any]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def key(notebook: Any) -> str:
-    """A digest of everything on which the notebook's outputs depend."""
-    code = [cell.source for cell in code_cells(notebook)]
+def code(notebook: Any) -> list[str]:
+    return [cell.source for cell in code_cells(notebook)]
+
+
+def key(cells: list[str]) -> str:
+    """A digest of everything on which the outputs of this code depend."""
     library = {
         file.relative_to(ROOT).as_posix(): file.read_bytes()
         for file in sorted((ROOT / "rankbook").rglob("*"))
         if file.is_file() and "__pycache__" not in file.parts
     }
-    sources = "\n".join([*code, *(v.decode() for k, v in library.items() if k.endswith(".py"))])
+    sources = "\n".join([*cells, *(v.decode() for k, v in library.items() if k.endswith(".py"))])
     modules = re.findall(r"^\s*(?:import|from) (\w+)", sources, re.MULTILINE)
-    versions = _versions(frozenset({"ipykernel", *modules} - {"rankbook"}))
-    parts = code, library, _seed(), sys.version, versions, KERNEL_ARGUMENTS
+    versions = versions(frozenset({"ipykernel", *modules} - {"rankbook"}))
+    parts = cells, library, _seed(), sys.version, versions, KERNEL_ARGUMENTS
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
@@ -59,11 +62,11 @@ def kept_run(page: Path, notebook: Any) -> dict[str, Any]:
 
     Failing one with the page's key, it is the latest of those that share the most cells with it.
     """
-    wanted, code = key(notebook), {cell.source for cell in code_cells(notebook)}
-    runs = [json.loads(file.read_text(encoding="utf-8")) for file in _records(page)]
+    wanted, cells = key(code(notebook)), set(code(notebook))
+    runs = [json.loads(file.read_text(encoding="utf-8")) for file in records(page)]
     return max(
         runs,
-        key=lambda run: (run["key"] == wanted, sum(cell in code for cell, _ in run["cells"])),
+        key=lambda run: (run["key"] == wanted, sum(cell in cells for cell, _ in run["cells"])),
         default={"key": None, "seconds": None, "cells": []},
     )
 
@@ -71,7 +74,7 @@ def kept_run(page: Path, notebook: Any) -> dict[str, Any]:
 def execute(pages: list[Path], jobs: int) -> list[str]:
     """Bring the pages' outputs up to date, the slowest first. Returns the failures of them all."""
     notebooks = {page: read(page.read_text(encoding="utf-8")) for page in pages}
-    keys = {page: key(notebook) for page, notebook in notebooks.items() if code_cells(notebook)}
+    keys = {page: key(cells) for page in pages if (cells := code(notebooks[page]))}
     runs = {page: kept_run(page, notebooks[page]) for page in keys}
     due = [page for page in keys if runs[page]["key"] != keys[page]]
     due.sort(key=lambda page: -(runs[page]["seconds"] or page.stat().st_size))
@@ -141,7 +144,7 @@ def _folder(page: Path) -> Path:
     return CACHE / f"seed-{_seed()}" / page.relative_to(ROOT / "book").with_suffix("")
 
 
-def _records(page: Path) -> list[Path]:
+def records(page: Path) -> list[Path]:
     """The page's executions, the latest first."""
     return sorted(_folder(page).glob("*.json"), key=lambda file: -file.stat().st_mtime)
 
@@ -152,7 +155,7 @@ def _keep(page: Path, name: str, record: dict[str, Any]) -> None:
     draft = _folder(page) / f"{os.getpid()}.part"
     draft.write_text(json.dumps(record), encoding="utf-8")
     draft.replace(draft.with_name(f"{name}.json"))
-    for old in _records(page)[4:]:
+    for old in records(page)[4:]:
         old.unlink(missing_ok=True)
 
 
@@ -160,7 +163,7 @@ _providers = cache(metadata.packages_distributions)
 
 
 @cache
-def _versions(modules: frozenset[str]) -> list[tuple[str, str]]:
+def versions(modules: frozenset[str]) -> list[tuple[str, str]]:
     """The versions of the packages that provide the modules, and of all that those require."""
     found: dict[str, str] = {}
     waiting = [name for module in modules for name in _providers().get(module, [])]

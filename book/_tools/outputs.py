@@ -18,7 +18,17 @@ def setup(app: Any) -> dict[str, bool]:
 
     app.add_config_value("draft", False, "env")
     app.connect("source-read", note)
+    app.connect("env-get-outdated", _executed_since)
     return {"parallel_read_safe": True}
+
+
+def _executed_since(app: Any, env: Any, *_: Any) -> list[str]:
+    return [
+        name
+        for name, microseconds in env.all_docs.items()
+        for record in execution.records(Path(env.doc2path(name)))[:1]
+        if record.stat().st_mtime * 1e6 > microseconds
+    ]
 
 
 def read(text: str) -> Any:
@@ -28,7 +38,7 @@ def read(text: str) -> Any:
         notebook.metadata.pop("kernelspec", None)
         return notebook
     run = execution.kept_run(_reading["page"], notebook)
-    if not _reading["draft"] and run["key"] != execution.key(notebook):
+    if not _reading["draft"] and run["key"] != execution.key(execution.code(notebook)):
         raise RuntimeError(f"The outputs of {_reading['page']} are out of date: run `make book`.")
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in cells:

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from rankbook import __version__
+
 PACKAGES = (
     "texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf latexmk "
     "tex-gyre fonts-lmodern librsvg2-bin"
@@ -15,7 +17,6 @@ PACKAGES = (
 #: What Sphinx needs to know. The layout itself is in rankbook.sty.
 SETTINGS = {
     "latex_additional_files": [str(Path(__file__).with_name("rankbook.sty"))],
-    "latex_doc_overrides": {"targetname": "rankbook.tex"},
     "latex_docclass": {"manual": "book"},
     "latex_domain_indices": False,
     "latex_table_style": ["booktabs"],
@@ -25,8 +26,8 @@ SETTINGS = {
         "papersize": "a4paper",
         "pointsize": "11pt",
         "figure_align": "!htbp",
-        "babel": r"\usepackage[british]{babel}",
-        "preamble": r"\usepackage{rankbook}",
+        "babel": r"\usepackage{babel}",
+        "preamble": rf"\usepackage{{rankbook}}\def\version{{{__version__}}}",
         **dict.fromkeys(["fncychap", "fontpkg", "fvset", "maketitle", "tableofcontents"], ""),
     },
     "nb_mime_priority_overrides": [("latex", "image/svg+xml", 15), ("latex", "text/html", 45)],

@@ -52,7 +52,7 @@ class _Translator(LaTeXTranslator):
         self.body.append("\n" + {"1": r"\mainmatter", "A": r"\appendix"}.get(mark, ""))
         for part in contents.table()["parts"]:
             if part["chapters"][0]["file"] == page and "caption" in part:
-                self.body.append(rf"\{'part' if mark.isdigit() else 'plainpart'}")
+                self.body.append(rf"\part{'' if mark.isdigit() else '*'}")
                 self.body.append(f"{{{self.encode(part['caption'])}}}")
         if page == "book/bibliography":
             self.body.append(r"\backmatter\chapter{Solutions to the exercises}")
@@ -90,6 +90,12 @@ class _Translator(LaTeXTranslator):
             raise nodes.SkipNode
         super().visit_container(node)
 
+    def visit_table(self, node: Any) -> None:
+        self.next_table_colspec = tables.columns(node)
+        if len(list(node.findall(nodes.row))) > 8 and not self.no_latex_floats:
+            node["classes"].append("longtable")
+        super().visit_table(node)
+
     def visit_raw(self, node: Any) -> None:
         if "text_html" in node["classes"]:
             self.body.append(f"\n{tables.latex(node.astext())}\n")
@@ -126,8 +132,8 @@ class _Translator(LaTeXTranslator):
 
 def _symbol(character: str) -> str:
     """A Greek letter is set as mathematics, and any other symbol in a font that has them all."""
-    script, *_, name = unicodedata.name(character).lower().split()
-    greek = script == "greek" and character.islower()
+    name = unicodedata.name(character).lower().split()[-1]
+    greek = "α" <= character <= "ω"
     name = {"lamda": "lambda", "phi": "varphi", "epsilon": "varepsilon"}.get(name, name)
     form = rf"\ensuremath{{\{name}}}" if greek else rf"\text{{\symbolface {character}}}"
     return f"\n\\newunicodechar{{{character}}}{{\\texorpdfstring{{{form}}}{{{character}}}}}"

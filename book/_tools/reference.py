@@ -1,7 +1,6 @@
 """A Sphinx extension that writes the API reference: a page for each module that has ``__all__``."""
 
 import pkgutil
-import shutil
 from dataclasses import is_dataclass
 from importlib import import_module
 from inspect import isclass, ismodule
@@ -24,15 +23,20 @@ def write_pages() -> None:
         if not found.name.startswith("_") and ismodule(getattr(package, found.name, package))
     ]
     described: set[int] = set()
-    shutil.rmtree(FOLDER, ignore_errors=True)
-    FOLDER.mkdir()
+    pages = {}
     for module in *(module for module in modules if hasattr(module, "__all__")), package:
         items = {name: getattr(module, name) for name in module.__all__}
         own = [n for n, item in items.items() if id(item) not in described and not ismodule(item)]
         described.update(map(id, items.values()))
         title = module.__name__
         page = f"{title}\n{'=' * len(title)}\n\n.. automodule:: {title}\n"
-        (FOLDER / f"{title}.rst").write_text(f"{page}   :members: {', '.join(own)}\n")
+        pages[FOLDER / f"{title}.rst"] = f"{page}   :members: {', '.join(own)}\n"
+    FOLDER.mkdir(exist_ok=True)
+    for file in set(FOLDER.glob("*.rst")) - set(pages):
+        file.unlink()
+    for file, text in pages.items():
+        if not file.exists() or file.read_text() != text:  # so that Sphinx need not read it again
+            file.write_text(text)
 
 
 class _Modules(SphinxDirective):
@@ -49,7 +53,14 @@ class _Modules(SphinxDirective):
 def setup(app: Any) -> dict[str, bool]:
     app.add_directive("modules", _Modules)
     app.connect("autodoc-process-signature", _hide_constructor)
+    app.connect("autodoc-process-docstring", _keep_colon, priority=400)
     return {"parallel_read_safe": True}
+
+
+def _keep_colon(app: Any, what: str, name: str, item: Any, options: Any, lines: list[str]) -> None:
+    """Napoleon would take the words before a colon, in a property's first line, for its type."""
+    if what in ("attribute", "data", "property") and lines:
+        lines[:0] = [".. no type", ""]
 
 
 def _hide_constructor(app: Any, what: str, name: str, item: Any, *_: Any) -> Any:

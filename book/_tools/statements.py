@@ -14,8 +14,18 @@ from sphinx.roles import XRefRole
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-KINDS = "algorithm assumption corollary definition example lemma proposition remark theorem".split()
-MARKS = "easy medium hard pencil keyboard".split()
+KINDS = [
+    "algorithm",
+    "assumption",
+    "corollary",
+    "definition",
+    "example",
+    "lemma",
+    "proposition",
+    "remark",
+    "theorem",
+]
+MARKS = ["easy", "medium", "hard", "pencil", "keyboard"]
 
 _log = logging.getLogger(__name__)
 

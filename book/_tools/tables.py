@@ -1,15 +1,43 @@
-"""Set a cell's HTML output, which is tables and short paragraphs, in LaTeX."""
+"""Tables in LaTeX: a cell's HTML output, and the columns of a table in the text."""
 
 import re
 
 from bs4 import BeautifulSoup, Tag
+from docutils import nodes
 from sphinx.util.texescape import escape
 
+_LINE = 88  # letters
 _STYLES = {"b": "textbf", "strong": "textbf", "i": "emph", "em": "emph", "code": "texttt"}
 _STYLES |= {"sub": "textsubscript", "sup": "textsuperscript"}
 
 
+def columns(table: nodes.table) -> str:
+    """Narrow columns keep their width, and the others share what is left of the line."""
+    cells = list(zip(*(row.children for row in table.findall(nodes.row)), strict=True))
+    lengths = [[_length(cell) for cell in column] for column in cells]
+    room, wrapped = _LINE - 2.5 * len(cells), set(range(len(cells)))
+    for j in sorted(wrapped, key=lambda j: max(lengths[j])):
+        if max(lengths[j]) <= 1.15 * room / len(wrapped) and max(lengths[j]) <= room:
+            room -= max(lengths[j])
+            wrapped.remove(j)
+    needs = {j: (sum(lengths[j]) * max(lengths[j])) ** 0.4 for j in wrapped}
+    shares = {j: room / _LINE * need / sum(needs.values()) for j, need in needs.items()}
+    return "".join(
+        rf">{{\raggedright\arraybackslash}}p{{{shares[j]:.3f}\linewidth}}"
+        if j in wrapped
+        else "lr"["text-right" in column[0]["classes"]]
+        for j, column in enumerate(cells)
+    )
+
+
+def _length(cell: nodes.Element) -> float:
+    """Roughly how many letters wide the cell is. Code is wider, and TeX's commands are not shown."""
+    text = re.sub(r"\\[A-Za-z]+", "x", cell.astext())
+    return len(text) + 0.15 * sum(len(code.astext()) for code in cell.findall(nodes.literal))
+
+
 def latex(html: str) -> str:
+    """A cell's output, which is tables and short paragraphs."""
     soup = BeautifulSoup(html, "html.parser")
     blocks = [tag for tag in soup.find_all(["table", "p", "pre"]) if not tag.find_parent("table")]
     return "\n".join(
@@ -33,9 +61,9 @@ def _table(table: Tag) -> str:
             entries.append(rf"\multicolumn{{{wide}}}{{{side}}}{{{_text(cell)}}}")
             j += wide
         lines.append(" & ".join(entries) + r" \\" + (r" \midrule" if i + 1 == heads else ""))
-    columns = "r" * (1 + max(j for _, j in taken))
+    layout = "r" * (1 + max(j for _, j in taken))
     caption = rf"\outputnote{{{_text(table.caption)}}}\nopagebreak" if table.caption else ""
-    return "\n".join([rf"{caption}\begin{{outputtable}}{{{columns}}}", *lines, r"\end{outputtable}"])
+    return "\n".join([rf"{caption}\begin{{outputtable}}{{{layout}}}", *lines, r"\end{outputtable}"])
 
 
 def _text(element: object) -> str:

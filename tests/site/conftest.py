@@ -1,6 +1,7 @@
 """A browser, and the built book served on loopback."""
 
 import shutil
+import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -11,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build" / "html"
+sys.path.append(str(ROOT / "book" / "_tools"))
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -20,7 +22,7 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 def pytest_generate_tests(metafunc):
     if "name" in metafunc.fixturenames:
-        built = {page.relative_to(SITE).as_posix() for page in SITE.glob("book/*.html")}
+        built = {page.relative_to(SITE).as_posix() for page in SITE.glob("book/**/*.html")}
         written = {f"book/{page.stem}.html" for page in ROOT.glob("book/*.md")}
         metafunc.parametrize("name", sorted(built | written | {"search.html"}))
 

@@ -1,13 +1,21 @@
 """Every page of the built book, opened in Chromium at the width of a phone."""
 
-import json
 import re
+from collections import Counter
+from importlib import import_module
+from inspect import isfunction, ismodule
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
+
+import rankbook as rb
 
 FAULTS = Path(__file__).with_name("faults.js").read_text(encoding="utf-8")
 PHONE = {"width": 375, "height": 700}
+DESKTOP = {"width": 1440, "height": 900}
+SCROLLING = """() => [...document.querySelectorAll("div.math")]
+  .filter((box) => box.scrollWidth > box.clientWidth + 2).map((box) => box.textContent)"""
 
 
 @pytest.fixture
@@ -30,6 +38,25 @@ def page(browser, origin):
 def test_page(page, origin, name):
     page.goto(origin + name)
     assert page.evaluate(FAULTS) + page.faults == []
+    page.set_viewport_size(DESKTOP)
+    assert page.evaluate(SCROLLING) == []
+
+
+def spoil(page, origin, site, html):
+    source = (site / "book/preface.html").read_text(encoding="utf-8")
+    spoiled = source.replace("</h1>", f"</h1>{html}")
+    page.route(
+        "**/spoiled.html", lambda route: route.fulfill(body=spoiled, content_type="text/html")
+    )
+    page.goto(origin + "book/spoiled.html")
+
+
+def test_a_wide_formula_scrolls_in_its_own_box_on_a_phone(page, origin, site):
+    spoil(page, origin, site, rf'<div class="math">\[{"x + " * 14}x\]</div>')
+    assert page.evaluate(FAULTS) == []
+    assert len(page.evaluate(SCROLLING)) == 1
+    page.set_viewport_size(DESKTOP)
+    assert page.evaluate(SCROLLING) == []
 
 
 @pytest.mark.parametrize(
@@ -49,12 +76,7 @@ def test_page(page, origin, name):
     ],
 )
 def test_each_fault_is_noticed(page, origin, site, html, fault):
-    source = (site / "book/preface.html").read_text(encoding="utf-8")
-    spoiled = source.replace("</h1>", f"</h1>{html}")
-    page.route(
-        "**/spoiled.html", lambda route: route.fulfill(body=spoiled, content_type="text/html")
-    )
-    page.goto(origin + "book/spoiled.html")
+    spoil(page, origin, site, html)
     assert any(found.startswith(fault) for found in page.evaluate(FAULTS) + page.faults)
 
 
@@ -72,13 +94,37 @@ def test_search_finds_a_chapter(page, origin):
     assert page.faults == []
 
 
-def test_a_download_has_the_pages_numbers_and_no_myst(site, name):
-    html = (site / name).read_text(encoding="utf-8")
-    link = re.search(r'href="([^"]+\.ipynb)"', html)
-    assert bool(link) == ('class="cell ' in html)
-    if link:
-        cells = json.loads((site / name).parent.joinpath(link[1]).read_bytes())["cells"]
-        text = "".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
-        assert not re.findall(r"```\{|:::|\{[\w:]+\}`|^:\w+:|^\([\w-]+\)=", text, re.MULTILINE)
-        headings = re.findall(r'class="caption-number">([A-Z][a-z.]+ \d+\.\d+)', html)
-        assert [heading for heading in headings if f"**{heading}" not in text] == []
+def test_the_text_face_is_served_with_its_licence(page, origin, site):
+    page.goto(origin + "book/preface.html")
+    loaded = "async () => [...await document.fonts.ready].filter(f => f.status == 'loaded')"
+    assert "Book Roman" in page.evaluate(loaded + ".map(face => face.family)")
+    assert (site / "_static/fonts/GUST-FONT-LICENSE.TXT").exists()
+
+
+@pytest.mark.parametrize(("term", "chapter"), [("outlier", "03"), ("confidence interval", "08")])
+def test_the_index_leads_to_a_chapter(page, origin, term, chapter):
+    page.goto(origin + "book/terms.html")
+    entry = page.locator("ul.terms > li", has_text=re.compile(rf"^{term}\b"))
+    assert entry.locator(f"a[href^='{chapter}-']").count() > 0
+
+
+def test_the_api_describes_each_public_name_once_and_links_to_its_source(site):
+    pages = [BeautifulSoup(p.read_bytes(), "html.parser") for p in site.glob("book/api/*.html")]
+    entries = [entry for page in pages for entry in page.select("section > dl.py > dt")]
+    described = Counter(id(locate(entry["id"])) for entry in entries)
+    modules = [rb, *(item for name in rb.__all__ if ismodule(item := getattr(rb, name)))]
+    public = {f"{m.__name__}.{name}": getattr(m, name) for m in modules for name in m.__all__}
+    assert [k for k, item in public.items() if described[id(item)] != (not ismodule(item))] == []
+    functions = [entry for entry in entries if isfunction(locate(entry["id"]))]
+    assert [entry["id"] for entry in functions if not entry.select(".viewcode-link")] == []
+
+
+def locate(name):
+    module, _, attribute = name.rpartition(".")
+    return getattr(import_module(module), attribute)
+
+
+def test_the_instructors_solutions_are_not_in_the_site(site):
+    assert [file for file in site.rglob("*") if "instructor" in file.relative_to(site).parts] == []
+    solved = re.compile(r"Solution to <a[^>]*#prob-")
+    assert [p.name for p in site.glob("book/*.html") if solved.search(p.read_text("utf-8"))] == []
