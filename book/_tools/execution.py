@@ -52,8 +52,8 @@ def key(cells: list[str]) -> str:
     }
     sources = "\n".join([*cells, *(v.decode() for k, v in library.items() if k.endswith(".py"))])
     modules = re.findall(r"^\s*(?:import|from) (\w+)", sources, re.MULTILINE)
-    versions = versions(frozenset({"ipykernel", *modules} - {"rankbook"}))
-    parts = cells, library, _seed(), sys.version, versions, KERNEL_ARGUMENTS
+    installed = versions(frozenset({"ipykernel", *modules} - {"rankbook"}))
+    parts = cells, library, _seed(), sys.version, installed, KERNEL_ARGUMENTS
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 

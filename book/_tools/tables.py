@@ -31,7 +31,7 @@ def columns(table: nodes.table) -> str:
 
 
 def _length(cell: nodes.Element) -> float:
-    """Roughly how many letters wide the cell is. Code is wider, and TeX's commands are not shown."""
+    """Roughly how many letters wide the cell is. Code is wider, and a TeX command is one."""
     text = re.sub(r"\\[A-Za-z]+", "x", cell.astext())
     return len(text) + 0.15 * sum(len(code.astext()) for code in cell.findall(nodes.literal))
 

@@ -14,7 +14,7 @@ import rankbook as rb
 FAULTS = Path(__file__).with_name("faults.js").read_text(encoding="utf-8")
 PHONE = {"width": 375, "height": 700}
 DESKTOP = {"width": 1440, "height": 900}
-SCROLLING = """() => [...document.querySelectorAll("div.math")]
+SCROLLING = """() => [...document.querySelectorAll("div.math mjx-container")]
   .filter((box) => box.scrollWidth > box.clientWidth + 2).map((box) => box.textContent)"""
 
 
