@@ -8,8 +8,9 @@ from rankbook._messages import listed, warn
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:(?:\d+\.?\d*|\.\d+){_EXPONENT}|(?i:inf|infinity))")
-_POINT = re.compile(rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[, ']\d{{3}})+)(?:\.\d*)?(?<=[\d.]){_EXPONENT}")
-_COMMA = re.compile(rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d+)?(?<=\d){_EXPONENT}")
+_GROUPED = r"[+-]?(?:\d*|[1-9]\d{0,2}(?P<mark>[%s '])\d{3}(?:(?P=mark)\d{3})*)"
+_POINT = re.compile(_GROUPED % "," + rf"(?:\.\d*)?(?<=[\d.]){_EXPONENT}")
+_COMMA = re.compile(_GROUPED % "." + rf"(?:,\d+)?(?<=\d){_EXPONENT}")
 # A number in any spelling, perhaps with a unit, a currency, a bound or quotes around it.
 _DRESSED = re.compile(
     r"(?:[^\w]|[A-Z]{3} )*\d[\d.,' ]*(?:[eE][+-]?\d+)?(?!(?:st|nd|rd|th)\b)(?: ?[^\d\s]{1,12})?"
@@ -46,9 +47,9 @@ def read_numbers(texts: list[str], name: str, n_rows: int) -> list[float] | None
         if all(pattern.fullmatch(text) and text.strip("+-.") for text in texts)
     ]
     if len(readings) == 2 and readings[0] != readings[1]:
-        example = next(text for text in texts if "," in text)
+        example = next(text for text in texts if "," in text or "." in text)
         raise ValueError(
-            f"{name} holds text such as {example!r}, whose comma may mark decimals or thousands. "
+            f"{name} holds text such as {example!r}, whose mark may be for decimals or thousands. "
             "Read the file with pandas.read_csv(..., decimal=',') or (..., thousands=',')."
         )
     if readings:

@@ -59,7 +59,7 @@ def read_formula(
         term_label(term): [*{v: 0 for code in filter(is_code, term) for v in later[code].columns}]
         for term in terms[1:]
     }
-    kept = {name: keep_rows(columns[name], rows) for group in variables.values() for name in group}
+    kept = {name: keep_rows(columns[name], rows) for code in values for name in later[code].columns}
     levels = {name: c.categories.tolist() for name, c in kept.items() if hasattr(c, "categories")}
     encoder = TermEncoder(
         terms=terms,
