@@ -48,7 +48,7 @@ class Blur:
 
     def curvature(self, Z: Array) -> Array:
         """The Hessian in the coefficients of Z: each window's scatter matrix, times its rise."""
-        Z, rises = Z[self.order], np.where(self.apart, 0.0, self.rises)
+        Z, rises = Z.take(self.order, 0), np.where(self.apart, 0.0, self.rises)
         first, stop = self._windows()
         totals, means = self._window_means(Z, first, stop)
         covering = np.bincount(first, rises, len(Z) + 1) - np.bincount(stop, rises, len(Z) + 1)
@@ -63,14 +63,16 @@ class Blur:
 
     def local_means(self, Z: Array) -> Array:
         """The mean row of Z in the window of each rise."""
-        return self._window_means(Z[self.order], *self._windows())[1]
+        return self._window_means(Z.take(self.order, 0), *self._windows())[1]
 
     def projections(self, Z: Array, local_means: Array) -> Array:
         """Each row's part in the gradient Z'scores: its own term, and its push on others' ranks."""
         push = self._passed(self.rises[:, None] * local_means)
         push -= self.mass @ push / self.mass.sum()
-        own = self.scores()[:, None] * Z
-        return self._unsorted(self.mass)[:, None] * (own - self._unsorted(push))
+        parts = self.scores()[:, None] * Z
+        parts -= self._unsorted(push)
+        parts *= self._unsorted(self.mass)[:, None]
+        return parts
 
     def _windows(self) -> tuple[Positions, Positions]:
         """The sorted rows from `first` up to `stop` cover each quantile."""
@@ -81,9 +83,12 @@ class Blur:
     def _window_means(
         self, ordered: Array, first: Positions, stop: Positions
     ) -> tuple[Array, Array]:
-        mass, sums = _running(self.mass), _running(self.mass[:, None] * ordered)
+        mass, sums = _running(self.mass), _running(ordered, self.mass[:, None])
         totals = mass[stop] - mass[first]
-        return totals, (sums[stop] - sums[first]) / totals[:, None]
+        means = sums.take(stop, 0)
+        means -= sums.take(first, 0)
+        means /= totals[:, None]
+        return totals, means
 
     def _passed(self, values: Array) -> Array:
         """For each sorted row, the sum of `values` times its interval's share above each quantile.
@@ -91,19 +96,22 @@ class Blur:
         The running sum of `values` is a step function, and this is its mean over the interval.
         """
         steps = values.cumsum(axis=0)
-        integral = _running(steps[:-1] * np.diff(self.quantiles)[:, None])
+        integral = _running(steps[:-1], np.diff(self.quantiles)[:, None])
 
         def up_to(end: Array) -> Array:
             last = np.maximum(self.quantiles.searchsorted(end) - 1, 0)
             beyond = np.maximum(end - self.quantiles[last], 0)
-            return integral[last] + beyond[:, None] * steps[last]
+            total = steps.take(last, 0)
+            total *= beyond[:, None]
+            total += integral.take(last, 0)
+            return total
 
         return up_to(self.places + 0.5) - up_to(self.places - 0.5)
 
     def _unsorted(self, ordered: Array) -> Array:
-        values = np.empty_like(ordered)
-        values[self.order] = ordered
-        return values
+        place = np.empty_like(self.order)
+        place[self.order] = np.arange(len(place))
+        return ordered.take(place, 0)
 
 
 def pooled_law(ordered: Array, mass: Array) -> tuple[Array, Array]:
@@ -126,8 +134,9 @@ def blurred_quantile(resid: Array, u: float, width: float, mass: Array | None = 
     return float(low + width * np.interp(target, *pooled_law(near, mass)))
 
 
-def _running(values: Array) -> Array:
-    """The sums of the first 0, 1, ..., n rows."""
-    sums = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, out=sums[1:])
-    return sums
+def _running(values: Array, factors: Array | float = 1.0) -> Array:
+    """The sums of the first 0, 1, ..., n rows, each times its factor."""
+    sums = np.empty((len(values) + 1, *values.shape[1:]))
+    sums[0] = 0.0
+    np.multiply(values, factors, out=sums[1:])
+    return sums.cumsum(axis=0, out=sums)
