@@ -59,7 +59,9 @@ def infer(
         no_level_scale = math.isnan(level_scale) and not slopes_only
         notes = about_scales(sample, resid, scale.caution, no_level_scale)
     notes.append(about_rounding(sample, resid, a, step))
-    return replace(solution, notes=warn_of(notes)), scale, level_scale
+    solution = replace(solution, notes=warn_of(notes))
+    vars(solution)["resid"] = resid - level  # fill the cached property, to save finding ties again
+    return solution, scale, level_scale
 
 
 def rank_sandwich(

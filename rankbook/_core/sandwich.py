@@ -81,7 +81,12 @@ def sandwich(
     firsts, heavy, blind = sizes.cumsum() - sizes, [], [np.empty((0, k))]
     for size in np.unique(sizes[is_heavy]):
         chosen = np.flatnonzero(is_heavy & (sizes == size))
-        _, s, V = np.linalg.svd(Z[order[firsts[chosen, None] + np.arange(size)]], False)
+        blocks = Z.take(order[firsts[chosen, None] + np.arange(size)], 0)
+        gram = blocks.mT @ blocks if size > k else blocks @ blocks.mT
+        large = np.linalg.norm(gram, axis=(1, 2)) > _LIGHT  # a bound in every single direction
+        if not large.any():
+            continue
+        chosen, (_, s, V) = chosen[large], np.linalg.svd(blocks[large], False)
         alone = s**2 > 1 - 1e-8
         totals[chosen] = _restored(totals[chosen], np.where(alone, 0.0, s**2), V)
         heavy.append(s[..., None] * V)

@@ -36,7 +36,7 @@ def duality_gap(resid: Array, Q: Array, a: Array, dual: Array) -> float:
     u = dual - Q.dot(dual.dot(Q))
     u -= u.sum() / len(u)
     excess, half = np.sort(u) - a, len(a) // 2
-    # Sum inwards from each end: the last sums of a single pass would be small and mostly rounding.
+    # Sum inwards from each end: the last sums of one pass would be mostly rounding.
     below = excess[:half].cumsum() / a[:half].cumsum()
     above = excess[:half:-1].cumsum() / a[:half:-1].cumsum()
     bound = u.dot(resid - middle) / (1 + max(below.max(), above.max(initial=0.0)))
