@@ -5,13 +5,13 @@ Each now leads to the function that does its work. `linearized._estimate.rank_st
 `crossinfo._regression.line_search` are printed too, and are still where they were.
 """
 
+import rankbook.ranktests._statistic as statistic
 from rankbook import diagnostics, gamma, intervals, rankscores, regression
 from rankbook._core import drop, minimum, rank_bounds
 from rankbook._core.scale import formulas
-from rankbook.ranktests import _statistic
 
 _OLD_NAMES = [
-    (_statistic, "explained", _statistic.rank_score_statistic),
+    (statistic, "explained", statistic.rank_score_statistic),
     (regression, "_minimize", minimum.jaeckel),
     (regression.RankFit, "_drop_test", drop.drop_statistic),
     (rankscores.RankScoreProcess, "_scores", rankscores.integrated_scores),
