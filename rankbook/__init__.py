@@ -23,6 +23,7 @@ from rankbook import (
     rankscores,
     ranktests,
     regression,
+    resistant,
     sandwich,
     scores,
     simulation,
@@ -41,6 +42,7 @@ from rankbook.many import fit_many
 from rankbook.rankscores import regression_rank_scores
 from rankbook.ranktests import aligned_rank_test, rank_score_interval, rank_score_test
 from rankbook.regression import fit
+from rankbook.resistant import resistant_fit
 from rankbook.sandwich import quantile_fit
 from rankbook.simulation import simulate
 
@@ -81,6 +83,8 @@ __all__ = [
     "regression",
     "regression_rank_scores",
     "sandwich",
+    "resistant",
+    "resistant_fit",
     "scores",
     "simulate",
     "simulation",

@@ -9,6 +9,8 @@ from rankbook._core.drop import dispersion, drop_in_dispersion, drop_statistic, 
 from rankbook._core.errors import PLAIN, Errors, read_errors
 from rankbook._core.inference import infer
 from rankbook._core.minimum import jaeckel
+from rankbook._core.weighted import weighted_dispersion, weighted_jaeckel
+from rankbook._core.weighted_inference import infer_weighted, read_weights
 from rankbook._input.call import accepts_formula
 from rankbook._input.hypothesis import parse_hypothesis, reduction
 from rankbook._input.options import choose
@@ -34,6 +36,7 @@ class RankFit(Fit):
     dispersion : float
         The minimum of :math:`D(b) = \sum_i a_i e_{(i)}(b)`, with :math:`\sum_i a_i^2 = n + 1`.
         With `rounded_to` it is D at the estimate, and the gap is that of the averaged dispersion.
+        With `weights` it is the weighted sum over pairs, scaled to equal D if they are all equal.
     duality_gap : float
         A computed bound on how far `dispersion` is above the true minimum, relative to it.
     tau : float
@@ -53,7 +56,13 @@ class RankFit(Fit):
     @property
     def rsquared(self) -> float:
         r""":math:`RD / (RD + (n-p-1)\hat\tau/2)`, for the drop :math:`RD` from the null model."""
-        drop = drop_to(solution_of(self), self.score, np.zeros(self.nobs))
+        solution = solution_of(self)
+        if solution.weights is None:
+            drop = drop_to(solution, self.score, np.zeros(self.nobs))
+        else:
+            drop = max(
+                weighted_dispersion(solution.sample.yc, solution.weights) - self.dispersion, 0
+            )
         if self.dispersion == 0 < drop:
             return 1.0
         return drop / (drop + self.df_resid * self.tau / 2)
@@ -123,6 +132,8 @@ class RankFit(Fit):
                 ("Tau", f"{self.tau:.4g} ({self._tau_method})"),
                 ("Intercept", f"{self._intercept_method}, scale {self.tau_intercept:.4g}"),
             ]
+        if solution_of(self).weights is not None:
+            details.append(("Weights", "fixed, on pairs of rows; each row is one observation"))
         details += [
             ("Dispersion", f"{self.dispersion:.6g} (duality gap {self.duality_gap:.1g})"),
             ("R-squared", f"{self.rsquared:.3f}"),
@@ -141,6 +152,7 @@ def fit(
     cov: str = "iid",
     cluster: RowOption | None = None,
     rounded_to: float | None = None,
+    weights: RowOption | None = None,
     missing: str = "drop",
 ) -> RankFit:
     r"""Fit a linear model by minimizing Jaeckel's dispersion, exactly (chapter 3).
@@ -170,6 +182,13 @@ def fit(
     rounded_to : float, optional
         The step in which the response was recorded, such as 1 for whole numbers. Each response
         is spread evenly over its step, which removes the pull of ties on the estimate.
+    weights : str or array_like, optional
+        A column's name, or a number for each row. The slopes minimize
+        :math:`\sum_{i<j} w_i w_j |e_i - e_j|`, and the intercept is the weighted median residual
+        (chapter 12). A zero drops its row. Whole numbers give the estimate of the replicated rows,
+        but not their standard errors: these count each row once, and take the weights to be
+        fixed, on any scale. Weights say nothing about the errors' spread; if that differs, use
+        the sandwich. For Wilcoxon scores and the median intercept only, without `rounded_to`.
     missing : {"drop", "raise"}
         Drop the rows with a missing value, with a warning, or refuse them.
 
@@ -183,7 +202,7 @@ def fit(
     >>> fit.drop_test("potassium").pvalue < 0.001
     True
     """
-    sample = read_sample(y, X, missing=missing, extras={"cluster": cluster})
+    sample = read_sample(y, X, missing=missing, extras={"cluster": cluster, "weights": weights})
     return fit_sample(sample, as_score(score), tau, intercept, read_errors(sample, cov, rounded_to))
 
 
@@ -198,13 +217,20 @@ def fit_sample(
 ) -> RankFit:
     """`fit`, on data that have been read."""
     by_median = choose(intercept, ("median", "hodges-lehmann"), "intercept") == "median"
-    slopes, gap = jaeckel(sample, score, errors.step)
-    a, u = score.standardized(sample.n), 0.5 if by_median else None
-    solution, scale, level_scale = infer(sample, slopes, score, a, u, tau, errors, slopes_only)
+    if "weights" in sample.extras:
+        w = read_weights(sample, score, by_median, errors)
+        slopes, gap = weighted_jaeckel(sample, w)
+        solution, scale, level_scale = infer_weighted(sample, slopes, w, tau, errors)
+        least = weighted_dispersion(solution.resid, w)
+    else:
+        slopes, gap = jaeckel(sample, score, errors.step)
+        a, u = score.standardized(sample.n), 0.5 if by_median else None
+        solution, scale, level_scale = infer(sample, slopes, score, a, u, tau, errors, slopes_only)
+        least = dispersion(solution.resid, a)
     return RankFit(
         solution,
         score=score,
-        dispersion=dispersion(solution.resid, a),
+        dispersion=least,
         duality_gap=gap,
         tau=scale.value,
         tau_intercept=level_scale,

@@ -24,6 +24,14 @@ class Errors:
         """Whether they are independent, with one continuous law."""
         return not (self.sandwich or self.step)
 
+    def check_tau(self, tau: str | float) -> None:
+        """Refuse a choice of `tau` that would be ignored."""
+        if not self.plain and not (isinstance(tau, str) and tau == "ksm"):
+            raise ValueError(
+                f"tau={tau!r} is the scale of errors with one continuous law. The sandwich and "
+                "rounded_to measure their own: leave tau out."
+            )
+
 
 PLAIN = Errors()
 

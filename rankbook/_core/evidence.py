@@ -7,7 +7,6 @@ design; the appendix on calibration measures that.
 import numpy as np
 from scipy import special
 
-from rankbook._core.covariance import OneLaw
 from rankbook._core.scale.tau import estimate_tau
 from rankbook._core.solution import Solution
 from rankbook._input.basis import find_basis, invert_triangle
@@ -24,7 +23,7 @@ def find_cautions(solution: Solution, score: Score) -> list[str]:
     """What the estimator warned of, and what a closer look at its residuals shows."""
     found = list(solution.notes)
     if solution.design.p and np.ptp(solution.resid):
-        if isinstance(solution.covariance, OneLaw):
+        if solution.covariance.name == "iid":
             found.append(_unequal_spread(solution))
         found.append(_too_few_rows(solution, score))
         if not (solution.step or any("rounded_to" in note or "binary" in note for note in found)):

@@ -34,11 +34,7 @@ def infer(
 
     The level is the u-th quantile of the residuals or, for None, their Hodges–Lehmann centre.
     """
-    if not errors.plain and not (isinstance(tau, str) and tau == "ksm"):
-        raise ValueError(
-            f"tau={tau!r} is the scale of errors with one continuous law. The sandwich and "
-            "rounded_to measure their own: leave tau out."
-        )
+    errors.check_tau(tau)
     resid, step = sample.residuals(slopes), errors.step
     if step:
         level = level_of(resid, u, step)

@@ -58,7 +58,8 @@ def slope_influence(
     A, wide = _curvature(sharp, X, width)
     h = sharp.projections(X, (wide if jumps else sharp).local_means(X))
     # The rows that decide the slopes may spread more than most: let their own scale set the width.
-    tau = np.linalg.norm(h) * np.linalg.norm(X) / np.trace(A)
+    pulls = X if weights is None else weights[:, None] * X
+    tau = np.linalg.norm(h) / np.linalg.norm(pulls) * np.vdot(pulls, X) / np.trace(A)
     A, wide = _curvature(sharp, X, _width_for(tau, len(X) / X.shape[1], jumps, wide.width, step))
     return h @ np.linalg.inv(A), wide.width
 
@@ -125,7 +126,7 @@ def _in_steps(width: float, step: float) -> float:
 
 def _curvature(sharp: Blur, X: Array, width: float) -> tuple[Array, Blur]:
     """The Hessian at `width`, which is doubled until close pairs tell every column apart."""
-    usual = np.linalg.norm(X) ** 2 / X.size * np.ptp(sharp.a) * sharp.mass.mean()
+    usual = (sharp.mass @ X[sharp.order] ** 2).sum() / X.size * np.ptp(sharp.a)
     while True:
         wide = sharp.widened(width)
         A = wide.curvature(X)

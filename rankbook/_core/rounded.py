@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rankbook._core.influence import bandwidth
+from rankbook._core.weighted import weighted_effects
 from rankbook._input.sample import Sample
 from rankbook._solvers.blur import Blur
 from rankbook._types import Array
@@ -22,11 +23,13 @@ def rounded_tau(resid: Array, p: int, a: Array, jumps: tuple[float, ...], step: 
     return spread / rate if spread > 1e-9 and rate > 0 else math.nan
 
 
-def about_rounding(sample: Sample, resid: Array, a: Array, given: float = 0.0) -> str:
+def about_rounding(
+    sample: Sample, resid: Array, a: Array, given: float = 0.0, w: Array | None = None
+) -> str:
     """A sentence if the ties in the response displace the slopes; otherwise "".
 
     `given` is the step that the fit allowed for. At the right slopes the gradient of the averaged
-    dispersion is 0. At others it is their displacement, in standard errors.
+    dispersion is 0. At others it is their displacement, in standard errors. `w` are the weights.
     """
     ordered = np.sort(sample.y)
     gaps = ordered[1:] - ordered[:-1]
@@ -44,12 +47,12 @@ def about_rounding(sample: Sample, resid: Array, a: Array, given: float = 0.0) -
     if given >= 0.9 * step or np.abs(gaps / step - np.round(gaps / step)).max() > 0.05:
         return ""
     design = sample.design
-    pull = design.R_inverse @ (Blur(resid, a, step).scores() @ design.Q)
-    shift = np.abs(pull) / np.linalg.norm(design.R_inverse, axis=1)
+    effects = design.R_inverse @ (design.Q.T if w is None else weighted_effects(design.Q, w))
+    shift = np.abs(effects @ Blur(resid, a, step, w).scores()) / np.linalg.norm(effects, axis=1)
     if shift.max() < _DISPLACED:
         return ""
     return (
         f"The response {name!r} is recorded in steps of {step:g}, and its ties displace the slope "
         f"of {design.names[design.kept[1 + shift.argmax()]]!r} by about {shift.max():.1f} standard "
-        f"errors. Refit with rounded_to={step:g}."
+        f"errors. Refit with rounded_to={step:g}{'' if w is None else ', without weights'}."
     )

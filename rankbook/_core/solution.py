@@ -17,7 +17,7 @@ class Solution:
 
     `level` is the location of ``sample.residuals(slopes)``. `minimizes` says whether the slopes
     are Jaeckel's. `notes` are the sentences that the summary must carry. `step` is the unit
-    over which a rounded response was spread, or 0.
+    over which a rounded response was spread, or 0. `weights` are the rows' weights, if any.
     """
 
     title: str
@@ -29,6 +29,7 @@ class Solution:
     minimizes: bool = False
     step: float = 0.0
     resists_leverage: bool = False
+    weights: Array | None = None
 
     @property
     def design(self) -> Design:
@@ -60,6 +61,8 @@ class Solution:
 
     def require_plain(self, what: str, instead: str) -> None:
         """Refuse a method that is valid only for `plain` errors."""
+        if self.weights is not None:
+            raise ValueError(f"{what} is not valid for a fit with weights. Use {instead}.")
         if not self.plain:
             raise ValueError(
                 f"{what} needs independent errors with one continuous law, and this fit does not "

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankbook._input.columns import check_aligned
+from rankbook._input.columns import check_aligned, read_numeric
 from rankbook._input.options import unknown
 from rankbook._input.vectors import as_vector
-from rankbook._types import Mask, RowOption
+from rankbook._types import Array, Mask, RowOption
 
 Extras = Mapping[str, RowOption | None]
 NO_EXTRAS: Extras = MappingProxyType({})
@@ -51,3 +51,26 @@ def keep_extras(vectors: dict[str, Any], rows: Mask) -> dict[str, np.ndarray]:
                 "Fill in the values, or remove those rows."
             )
     return kept
+
+
+def nonnegative(values: Any, option: str) -> Array:
+    """An option's values, as finite numbers that are not negative."""
+    numbers = read_numeric(values, option)
+    if (bad := ~np.isfinite(numbers) | (numbers < 0)).any():
+        raise ValueError(
+            f"{option} must be finite and not negative, but {bad.sum()} of the values are not, "
+            f"such as {numbers[bad][0]:g}."
+        )
+    return numbers
+
+
+def rows_with_weight(vectors: dict[str, Any], rows: Mask) -> tuple[Mask, list[str]]:
+    """Those of the rows whose weight is not zero, and a note for the summary on the others."""
+    if "weights" not in vectors:
+        return rows, []
+    w = nonnegative(keep_extras({"weights": vectors["weights"]}, rows)["weights"], "weights")
+    if not w.any():
+        raise ValueError("weights is 0 in every row that the model could use.")
+    kept = rows.copy()
+    kept[rows] = w > 0
+    return kept, [] if w.all() else [f"Rows dropped for having weight 0: {(w == 0).sum()}."]

@@ -16,7 +16,14 @@ from rankbook._input.columns import (
     read_column,
     read_numeric,
 )
-from rankbook._input.extras import NO_EXTRAS, Extras, extra_columns, keep_extras, read_extras
+from rankbook._input.extras import (
+    NO_EXTRAS,
+    Extras,
+    extra_columns,
+    keep_extras,
+    read_extras,
+    rows_with_weight,
+)
 from rankbook._input.frames import (
     Table,
     as_frame,
@@ -99,13 +106,14 @@ def read_table(y: Any, X: Any, missing: str, extras: Extras = NO_EXTRAS) -> Tabl
     y = read_numeric(y, "y" if response == "y" else f"y ({response!r})")
     levels: dict[str, list[Any]] = {}
     notes: list[str] = []
-    if len(y) and not named and _is_finite(X) and _is_finite(y):
+    if len(y) and not (named or vectors) and _is_finite(X) and _is_finite(y):
         matrix = X.astype(float, order="C")
     else:
         raw = {name: X[name] if named else X[:, k] for k, name in enumerate(given)}
         columns = {name: read_column(raw[name], f"Column {name!r}") for name in given}
-        notes = text_notes(raw, columns)
         rows = complete_rows({"y": y, **describe(columns)}, missing)
+        rows, weightless = rows_with_weight(vectors, rows)
+        notes = text_notes(raw, columns) + weightless
         columns = {name: keep_rows(column, rows) for name, column in columns.items()}
         y, index = y[rows], None if index is None else index[rows]
         levels = factor_levels(columns, len(y))

@@ -208,7 +208,10 @@ class Fit(Stored):
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their inference, and how they were obtained."""
         design, frame = self._solution.design, self.to_frame(alpha)
-        dropped = f" ({design.n_dropped} dropped for missing values)" if design.n_dropped else ""
+        cause = " or zero weights" * ("weights" in self._solution.sample.extras)
+        dropped = f" ({design.n_dropped} dropped for missing values{cause})" * bool(
+            design.n_dropped
+        )
         details = [
             ("Response", self._solution.sample.response),
             ("Observations", f"{design.n}{dropped}"),

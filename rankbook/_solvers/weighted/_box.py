@@ -61,7 +61,7 @@ class Box:
             if missed <= self.radius * (self.noise + 10 * _JITTER * kinks.tilt[-1]):
                 return step, not walled
             if modelled + missed < least:
-                best, least = step, modelled + missed
+                best, least = step, float(modelled + missed)
             if walled and least < modelled / 2:
                 break
             self.planes.append(latest)

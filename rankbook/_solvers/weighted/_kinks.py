@@ -53,4 +53,4 @@ def least_corner(kinks: Kinks, basis: Positions) -> tuple[Array, Positions, Arra
         last = min(taken.searchsorted(fall[k] - noise * spans[k] / 2), len(ahead) - 1)
         above[ahead[:last]] ^= True
         above[basis[k]], basis[k] = rises, ahead[last]
-    return z, basis, np.clip(slopes, low, high)
+    return np.asarray(z, float), basis, np.clip(slopes, low, high)
