@@ -61,5 +61,7 @@ sphinx:
     # The types in docstrings are prose, such as "array or DataFrame", and not links.
     nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]
     nb_custom_formats: {.md: outputs.read}
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_merge_streams: true
     nb_render_markdown_format: myst

@@ -21,6 +21,7 @@ class _Translator(LaTeXTranslator):
         super().__init__(document, *rest)
         self.solutions: dict[str, list[str]] = {}
         self.solved = {node.get("exercise") for node in document.findall(Statement)}
+        self.sections = {i for section in document.findall(nodes.section) for i in section["ids"]}
 
     def astext(self) -> str:
         symbols = sorted({c for c in "".join(self.body) if c > "\u02ff" and c not in "–—‘’“”…"})
@@ -89,6 +90,14 @@ class _Translator(LaTeXTranslator):
         if any(f"cell_{part}" in node["classes"] for part in hidden):
             raise nodes.SkipNode
         super().visit_container(node)
+
+    def depart_reference(self, node: Any) -> None:
+        """On paper, a link to a section by its name needs a page number."""
+        super().depart_reference(node)
+        target = node.get("refuri") or f"%{self.curfilestack[-1]}#{node.get('refid')}"
+        page, _, anchor = target[1:].partition("#")
+        if anchor in self.sections and not self.in_title:
+            self.body.append(rf" (p.~\pageref{{{self.idescape(f'{page}:{anchor}')}}})")
 
     def visit_table(self, node: Any) -> None:
         self.next_table_colspec = tables.columns(node)

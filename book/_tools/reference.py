@@ -1,6 +1,7 @@
 """A Sphinx extension that writes the API reference: a page for each module that has ``__all__``."""
 
 import pkgutil
+import re
 from dataclasses import is_dataclass
 from importlib import import_module
 from inspect import isclass, ismodule
@@ -45,7 +46,9 @@ class _Modules(SphinxDirective):
     def run(self) -> list[Any]:
         rows = ["| Module | Its subject |", "|---|---|"]
         for name in sorted(page.stem for page in FOLDER.glob("*.rst")):
-            rows.append(f"| {{mod}}`{name}` | {str(import_module(name).__doc__).splitlines()[0]} |")
+            summary = " ".join(str(import_module(name).__doc__).partition("\n\n")[0].split())
+            summary = re.sub(r":(\w+):(?=`)", r"{\1}", summary)  # a role, as MyST writes it
+            rows.append(f"| {{mod}}`{name}` | {summary} |")
         self.state.nested_parse(rows, self.content_offset, holder := nodes.Element())
         return holder.children
 
