@@ -128,14 +128,14 @@ def _interaction_note(design: Design, rows: Array) -> str:
         if larger in tested or not set(own) < set(parts):
             continue
         other = ":".join(part for part in parts if part not in own)
-        names = design.terms.get(other, [])
-        if names and names[0].startswith(f"{other}[T."):
+        first = next(iter(design.terms[larger]), "")
+        if f"{other}[T." in first:
             what = "effect" if "[" in design.terms[term][0] else "slope"
             return (
                 f"The model has {larger}, so this tests the {what} of {term} at the reference "
                 f"level of {other}. rankbook.anova tests its average over the levels."
             )
-        if names == [other]:
+        if first and f"{other}[" not in first and ":" not in other:
             return f"The model has {larger}, so this tests {term} where {other} is 0."
     return ""
 

@@ -10,7 +10,7 @@ from scipy import stats
 from rankbook._core.solution import Solution
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import find_term
-from rankbook._input.options import choose, probability, unknown
+from rankbook._input.options import choose, error_rate, unknown
 from rankbook._messages import listed, require_memory, warn
 from rankbook._solvers.studentized_range import range_quantile, range_tail
 from rankbook._types import Array
@@ -19,7 +19,7 @@ from rankbook._types import Array
 def compare_levels(solution: Solution, term: str, method: str, alpha: float) -> pd.DataFrame:
     """Each later level of `term` less each earlier one."""
     choose(method, ("tukey", "bonferroni", "holm", "none"), "method")
-    alpha = probability(alpha, "alpha")
+    alpha = error_rate(alpha)
     levels, means, held = _marginal_rows(solution.design, term)
     first, second = np.triu_indices(len(levels), 1)
     names = pd.Index([f"{levels[j]} - {levels[i]}" for i, j in zip(first, second, strict=True)])

@@ -8,7 +8,7 @@ from scipy import special
 
 from rankbook._core.many import Estimates
 from rankbook._input.design import Design
-from rankbook._input.options import positive, probability
+from rankbook._input.options import error_rate, positive
 from rankbook._stored import Stored
 from rankbook._types import Array, Labelled
 from rankbook.scores import Score
@@ -110,7 +110,7 @@ class ManyFits(Stored):
         """
         if df is not None and df != np.inf:
             df = positive(df, "df")
-        margin = -special.stdtrit(df or self.df_resid, probability(alpha, "alpha") / 2) * self.bse
+        margin = -special.stdtrit(df or self.df_resid, error_rate(alpha) / 2) * self.bse
         bounds = np.stack([self.params - margin, self.params + margin], axis=-1)
         if self._design.index is None:
             return bounds

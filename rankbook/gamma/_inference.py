@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from rankbook._core.scale import formulas
 from rankbook._core.scale.distances import Distances
-from rankbook._input.options import probability
+from rankbook._input.options import error_rate
 from rankbook._stored import Stored
 from rankbook.gamma._checks import slope_count, sorted_sample, vetted
 
@@ -34,7 +34,7 @@ class GammaEstimate(Stored):
 
     def conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """The estimate plus and minus a normal quantile of standard errors, cut at 0."""
-        margin = -float(ndtri(probability(alpha, "alpha") / 2)) * self.std_error
+        margin = -float(ndtri(error_rate(alpha) / 2)) * self.std_error
         return max(self.estimate - margin, 0.0), self.estimate + margin
 
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:

@@ -97,6 +97,7 @@ def test_a_term_under_an_interaction_says_where_it_is_tested(poisons):
     for test in (fit.drop_test("x"), fit.wald_test("x")):
         assert "slope of x at the reference level of treat. rankbook.anova" in test.note
         assert "reference" in repr(test)
+    assert "reference level" in rb.fit("time ~ x + x:treat", data).drop_test("x").note
     assert "where x is 0" in fit.drop_test("treat").note
     assert fit.drop_test(["x", "x:treat"]).note == fit.drop_test("x:treat").note == ""
     assert rb.fit("time ~ x * C(treat, contr.sum)", data).drop_test("x").note == ""

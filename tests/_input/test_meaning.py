@@ -141,6 +141,21 @@ def test_comparisons_that_need_such_a_term_are_refused(d):
         rb.fit("y ~ g * I(x - x.mean())", d).pairwise("g")
 
 
+@pytest.mark.parametrize("term", ["I(d.z)", "I(x * d.z)", "I(x * w)", "w", "I(x * d.z.values)"])
+def test_new_rows_do_not_borrow_values_from_the_fitted_ones(d, term):
+    w = pd.Series(np.sin(np.arange(60)))  # noqa: F841
+    fit = rb.fit(f"y ~ {term}", d)
+    for new in (d[:2], d):
+        with pytest.raises(ValueError):
+            fit.predict(new.assign(x=1.0, z=0.0))
+
+
+def test_a_callers_series_may_be_a_table_to_look_up(d):
+    dose = pd.Series({"a": 1.0, "b": 2.0, "c": 4.0})  # noqa: F841
+    fit = rb.fit("y ~ g.map(dose)", d)
+    assert_allclose(fit.predict({"g": ["c"]}), fit.params @ [1, 4])
+
+
 def test_a_function_that_has_changed_cannot_predict(d):
     power = [2]
     fit = rb.fit("y ~ I(x ** power[0])", d)

@@ -76,10 +76,13 @@ class TermEncoder:
         names = self.names[code]
         if not len(new) or only is not None and set(only).isdisjoint(names.columns):
             return replace(fitted, table=fitted.table[np.zeros(len(new), dtype=int)]), ~complete
+        again = bool(names.columns) and new.equals(self.data)
+        if names.have_index and not again:  # new rows must not pass for old ones
+            new = new.set_axis([f"new row {k}" for k in range(len(new))])
         evaluation = Evaluation(code, names, new, complete, self.learnt[code])
         alone = evaluation.values(fitted.is_factor)
-        again = new.equals(self.data) and _same(alone.table[self.rows], fitted.table)
-        if column_of(code)[0] is None and not again:
+        again = again and _same(alone.table[self.rows], fitted.table)
+        if column_of(code)[0] not in names.columns and not again:
             both = pd.concat([_numbers_if(self.data, new), new])
             rows = np.concatenate([self.rows, complete])
             table = Evaluation(code, names, both, rows, self.learnt[code]).values().table

@@ -137,8 +137,11 @@ class Evaluation:
 
     def paired(self, arg: Any, text: str, any_length: bool) -> Any:
         """A caller's Series meets the columns by label, even where NumPy would go by position."""
-        foreign = any(isinstance(o, pd.Series | pd.DataFrame) for o in self.names.objects.values())
-        if foreign and isinstance(arg, pd.Series) and (any_length or self.has_rows(arg)):
+        if (
+            self.names.have_index
+            and isinstance(arg, pd.Series)
+            and (any_length or self.has_rows(arg))
+        ):
             return on_rows(arg, f"a Series in {label(text)!r}", self.data.index)
         return arg
 

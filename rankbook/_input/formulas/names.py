@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
 from rankbook._input.formulas.syntax import label, our_spelling, parse
@@ -26,6 +27,11 @@ class Names:
     columns: list[str] = field(default_factory=list)
     objects: dict[str, Any] = field(default_factory=dict)
     modules: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def have_index(self) -> bool:
+        """Whether some object of the caller's may be paired with the rows by label."""
+        return any(isinstance(value, pd.Series | pd.DataFrame) for value in self.objects.values())
 
     def scope(self) -> dict[str, Any]:
         """All that is not a column."""
