@@ -65,11 +65,11 @@ def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
     ends = _walk(Y - times(approach_together(Y, Q, a), Q.T), Q, a)
     which = np.flatnonzero((ends.least_slack > _SLACK) | (np.abs(ends.least_slack) < _NO_SLACK))
     found = Minima(np.zeros(ends.places.shape), 0 * Y, np.zeros(len(Y)), np.zeros(len(Y), bool))
-    Y, order, places, dual, slack = (values[which] for values in (Y, *ends))
+    Y, order, places = Y[which], ends.order[which], ends.places[which]
 
     rises = along(np.diff(along(Y, order)), places)
-    coef = np.linalg.solve(_normals(Q, order, places), rises[..., None])[..., 0]
-    size, dual = np.abs(Y).max(axis=1), by_row(dual, order)
+    coef = np.linalg.solve(_normals(Q, order, places), rises[..., None])[..., 0].astype(float)
+    size, dual = np.abs(Y).max(axis=1), by_row(ends.dual[which], order)
     ordered = along(Y - times(coef, Q.T), order)
     apart = np.diff(ordered) > _DISTINCT * size[:, None]
     np.put_along_axis(apart, places, True, axis=1)
@@ -77,15 +77,13 @@ def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
     np.put_along_axis(first, places + 1, 0, axis=1)
     resid = by_row(along(ordered, np.maximum.accumulate(first, axis=1)), order)
 
-    for k in np.flatnonzero(apart.all(axis=1) & (slack < _SLACK)):
+    for k in np.flatnonzero(apart.all(axis=1) & (ends.least_slack[which] < _SLACK)):
         noise = np.full(len(a), 16 * EPS * size[k])
         vertex = Vertex(coef[k], resid[k], dual[k], noise, optimal=True, unique=False)
         coef[k], resid[k], *_ = move_to_centre(vertex, Q, a)
     gap = duality_gaps(Y - times(coef, Q.T), Q, a, dual)
-    for whole, part in zip(
-        found, (coef, resid, gap, apart.all(axis=1) & (gap <= _DISTINCT)), strict=True
-    ):
-        whole[which] = part
+    found.coef[which], found.resid[which], found.gap[which] = coef, resid, gap
+    found.solved[which] = apart.all(axis=1) & (gap <= _DISTINCT)
     return found
 
 
@@ -103,7 +101,8 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
         falls = np.vecdot(times(by_row(a, order), Q), direction) >= 0
         direction *= np.where(falls, 1, -1)[:, None]
         places[:, k], moved = _advance(gaps, direction, Q, order, places[:, :k])
-        which, order, places, gaps, edges = (v[moved] for v in (which, order, places, gaps, edges))
+        which, order, places = which[moved], order[moved], places[moved]
+        gaps, edges = gaps[moved], edges[moved]
         speeds = np.vecdot(edges, _normals(Q, order, places[:, k : k + 1]))
         edges -= (speeds / speeds[:, k, None])[..., None] * edges[:, k, None]
 
@@ -111,7 +110,7 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
         if not len(which):
             break
         each = np.arange(len(which))
-        inverse = np.linalg.inv(_normals(Q, order, places))
+        inverse = np.linalg.inv(_normals(Q, order, places)).astype(float, copy=False)
         passed = times(times(by_row(a, order), Q), inverse)  # the score moved down each tie
         dual = np.tile(a, (len(which), 1))
         dual[each[:, None], places] += passed
@@ -125,12 +124,12 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
         for end, value in zip(ends, (order, places, dual, least), strict=True):
             end[which[done]] = value[done]
 
-        leaving = (slack / np.sqrt(np.vecdot(inverse, inverse, axis=1))).argmin(axis=1)
+        leaving = (slack / np.linalg.norm(inverse, axis=1)).argmin(axis=1)
         above = by_row(np.arange(n) > places[each, leaving, None], shuffle).view(np.int8)
         direction = -np.vecdot(inverse, along(np.diff(above), places)[:, None])
         places[each, leaving], moved = _advance(gaps, direction, Q, order, places)
         going = moved & ~done
-        which, order, places, gaps = (v[going] for v in (which, order, places, gaps))
+        which, order, places, gaps = which[going], order[going], places[going], gaps[going]
     return ends
 
 

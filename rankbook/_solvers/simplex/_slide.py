@@ -42,7 +42,7 @@ def slide(walk: Walk) -> tuple[int, bool]:
     heights = above * np.maximum(above * [walk.levels, walk.levels - 1], _ON_WALL)
     root = np.linalg.cholesky(H)
     reach = np.sqrt(np.square(z @ root) @ np.ones(len(H)))
-    limit = 16 + min(np.count_nonzero(side == 0), 4 * math.isqrt(len(side)))
+    limit = 16 + min(int(np.sum(side == 0)), 4 * math.isqrt(len(side)))
     near, horizon, radius = _nearest(heights, z @ slope, reach, limit)
     bounds, places = np.divmod(near, len(side))
     walls = _Walls(z[places], heights.take(near), weights[places] * (1 - 2 * bounds))
