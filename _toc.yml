@@ -26,6 +26,7 @@ parts:
     numbered: 2
     chapters:
       - file: book/10-analysis
+      - file: book/11-sandwich
   - caption: Appendices
     numbered: 2
     chapters:

@@ -19,8 +19,12 @@ def load(name: str) -> pd.DataFrame:
 
     Notes
     -----
-    These two come from statsmodels, and are in the public domain.
+    These three come from statsmodels, and are in the public domain.
 
+    ``anes96``
+        944 voters of 1996 in the United States: ``selfLR``, where they place themselves from 1
+        (extremely liberal) to 7 (extremely conservative); ``age``; ``educ`` and ``income`` in 7 and
+        24 classes; and days a week of ``TVnews``. The American National Election Studies.
     ``engel``
         Yearly ``income`` and ``food_exp`` of 235 Belgian households in 1857, in francs. Koenker
         and Bassett (1982).
