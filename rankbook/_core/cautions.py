@@ -53,8 +53,9 @@ def about_sandwich(solution: Solution, errors: Errors, slopes_only: bool = False
     lacking = np.isnan(solution.errors)
     if not solution.covariance.measured:
         found.append(
-            "Too many residuals are tied for the sandwich, so the standard errors are NaN. If the "
-            "response was rounded or counted, give its step as rounded_to."
+            "Too many residuals are tied for the sandwich, so the standard errors are NaN. Either "
+            "the fit passes through too large a share of the rows, or the response was rounded or "
+            "counted: then give its step as rounded_to."
         )
     elif lacking[int(slopes_only) :].any():
         unit = "row" if errors.cluster is None else "cluster"

@@ -72,13 +72,13 @@ def _too_few_rows(solution: Solution, score: Score) -> str:
     n, p = solution.design.n, solution.design.p
     rises = np.abs(np.diff(score.values(n)))
     rising = np.count_nonzero(rises > rises.max() / 1000) + 1
-    rising = max([rising, *(n * min(u, 1 - u) for u in score.jumps)])
+    rising = max([rising, *(2 * n * min(u, 1 - u) for u in score.jumps)])
     if rising >= n or rising >= _ROWS_PER_PARAMETER * (p + 1):
         return ""
     return (
         f"{n} rows are too few for {p + 1} parameters with the {score.name} score, which measures "
-        f"its scale on about {rising:.0f} of them, and the intervals may be too short. "
-        "Use Wilcoxon scores, or fewer columns."
+        f"its scale on about {rising:.0f} of them, so the intervals are unreliable. Use fewer "
+        "columns, Wilcoxon scores, or a quantile nearer the middle."
     )
 
 

@@ -67,7 +67,9 @@ def rank_sandwich(
     slopes, width = slope_influence(resid, Q, a, jumps=jumps, step=errors.step)
     level = level_influence(resid, Q, slopes, u, width, errors.step)
     influence = np.column_stack([level, slopes])
-    return sandwich(influence if np.ptp(resid) else np.nan * influence, Q, errors.cluster)
+    if not np.ptp(resid):
+        influence[:] = np.nan
+    return sandwich(influence, Q, errors.cluster, kurtosis=float((a**4).mean() / a.var() ** 2))
 
 
 def _plain_level(

@@ -48,7 +48,7 @@ class Sandwich(Covariance):
             for start in range(0, len(rows), at_once):
                 shares = ((units @ weights[start : start + at_once].T) ** 2).sum(axis=1)
                 squares[start : start + at_once] += (shares**2).sum(axis=0)
-        return 1 / np.maximum(squares, 1 / self.df)
+        return 1 / np.clip(squares, 1 / self.df, 1)
 
     def f_law(self, rows: Array) -> tuple[float, float]:
         """Hotelling's law, for the Wishart matrix that varies as much as the estimated one."""
@@ -58,15 +58,23 @@ class Sandwich(Covariance):
             parts = units @ directions
             shares = parts @ parts.mT
             variation += (shares**2).sum() + (np.trace(shares, axis1=1, axis2=2) ** 2).sum()
-        df = 1 / max(variation / (q * (q + 1)), 1 / self.df)
+        df = 1 / float(np.clip(variation / (q * (q + 1)), 1 / self.df, 1))
         return ((df - q + 1) / df, df - q + 1) if df > q - 1 else (np.nan, np.nan)
 
 
 def sandwich(
-    influence: Array, Q: Array, cluster: Positions | None = None, weights: Array | None = None
+    influence: Array,
+    Q: Array,
+    cluster: Positions | None = None,
+    weights: Array | None = None,
+    *,
+    kurtosis: float = 3.0,
 ) -> Sandwich:
-    """The covariance of the level and the coefficients of Q, whose error is about the sum of the
-    rows of `influence`. `cluster` numbers the clusters from 0; `weights` are the fit's, by row."""
+    """The covariance of the level and the coefficients of Q, from each row's `influence` on them.
+
+    `cluster` numbers the clusters from 0, and `weights` are the fit's, by row. Scores with a
+    `kurtosis` above the normal law's, as for a far quantile, make the sum of squares less steady.
+    """
     n, k = influence.shape
     Z, R = np.column_stack([np.full(n, n**-0.5), Q]), np.diag([n**0.5, *np.ones(k - 1)])
     if weights is not None:
@@ -89,7 +97,7 @@ def sandwich(
         chosen, (_, s, V) = chosen[large], np.linalg.svd(blocks[large], False)
         alone = s**2 > 1 - 1e-8
         totals[chosen] = _restored(totals[chosen], np.where(alone, 0.0, s**2), V)
-        heavy.append(s[..., None] * V)
+        heavy.append(s[..., None] * V * (1 + max(kurtosis - 3, 0) / (2 * size)) ** 0.25)
         blind.append(V[alone])
 
     basis = np.linalg.inv(R)

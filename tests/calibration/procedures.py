@@ -1,5 +1,5 @@
 """The library's intervals and tests. Each gives whether it erred, whether it cautioned, and its
-length, on one sample. An answer of NaN counts as an error."""
+length (0 if it has no finite one), on one sample. An answer of NaN counts as an error."""
 
 import warnings
 
@@ -30,11 +30,11 @@ def _fit(data, function, options):
 
 def _covers(ends, truth):
     low, high = ends
-    return not low <= truth <= high, high - low
+    return not low <= truth <= high, high - low if np.isfinite(high - low) else 0.0
 
 
 def _rejects(pvalue):
-    return not pvalue >= 0.05, np.nan
+    return not pvalue >= 0.05, 0.0
 
 
 def _slopes(data):
@@ -52,7 +52,7 @@ USES = {
     "line's interval": lambda d, fit: _covers(
         fit.predict(np.ones((1, d.X.shape[1])), alpha=0.05).iloc[0, 2:], d.law.median() + d.slope
     ),
-    "Tukey's intervals": lambda d, fit: (not fit.pairwise("a").pvalue.min() >= 0.05, np.nan),
+    "Tukey's intervals": lambda d, fit: (not fit.pairwise("a").pvalue.min() >= 0.05, 0.0),
     "Wald test": lambda d, fit: _rejects(fit.wald_test(_slopes(d)).pvalue),
     "drop test": lambda d, fit: _rejects(fit.drop_test(_slopes(d)).pvalue),
     "anova test": lambda d, fit: _rejects(rb.anova(fit).pvalue["a"]),

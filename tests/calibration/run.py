@@ -30,7 +30,7 @@ def measure(name, draw, procedures, samples, n_jobs):
     run = rb.simulate(partial(trial, draw, procedures), samples, seed=seed, n_jobs=n_jobs)
     for (label, _), values in zip(procedures, run.values.T.reshape(-1, 3, samples), strict=True):
         erred, cautioned, lengths = values
-        is_test, lengths = "interval" not in label, lengths[np.isfinite(lengths)]
+        is_test, lengths = "interval" not in label, lengths[lengths > 0]
         yield {
             "Data": name,
             "Procedure": label,
