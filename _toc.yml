@@ -33,6 +33,7 @@ parts:
       - file: book/tools
       - file: book/notation
       - file: book/published
+      - file: book/calibration
       - file: book/from-r
       - file: book/performance
       - file: book/contributing

@@ -11,6 +11,7 @@ from rankbook._core.scale.tau import estimate_tau
 from rankbook._core.solution import Solution
 from rankbook._input.basis import find_basis, invert_triangle
 from rankbook._messages import listed
+from rankbook._solvers.blurred_minimum import minimize_blurred
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import average_scores
 from rankbook._types import Array
@@ -40,12 +41,11 @@ def _unequal_spread(solution: Solution) -> str:
     nearly all of the false alarms that we allow.
     """
     design, n = solution.design, solution.design.n
-    u = np.arange(1, n + 1) / (n + 1)
-    size = average_scores(np.abs(solution.resid), special.ndtri((1 + u) / 2) ** 1.5)
+    size = _sizes(solution.resid, solution.step)
     if not np.ptp(size):
         return ""
     size = (size - size.mean()) / size.std(ddof=1)
-    normal = special.ndtri(u)
+    normal = special.ndtri(np.arange(1, n + 1) / (n + 1))
     columns = find_basis(np.column_stack([average_scores(x, normal) for x in design.X.T]))
     leverage = average_scores(design.leverage.round(12), normal)
     trend, outwards = size @ columns.Q, float(size @ leverage)
@@ -65,6 +65,14 @@ def _unequal_spread(solution: Solution) -> str:
         f"The spread of the residuals {where} (rank test, p = {max(pvalue, 1e-15):.1g}), and these "
         "standard errors assume that it is constant. Use rankbook.fit(..., cov='sandwich')."
     )
+
+
+def _sizes(resid: Array, step: float) -> Array:
+    """Scores for the ranks of the absolute residuals, averaged over the step of a rounded one."""
+    spread = np.abs(resid[:, None] + (step * np.linspace(-7, 7, 8) / 16 if step else 0.0))
+    u = np.arange(1, spread.size + 1) / (spread.size + 1)
+    scores = average_scores(spread.ravel(), special.ndtri((1 + u) / 2) ** 1.5)
+    return scores.reshape(spread.shape).mean(axis=1)
 
 
 def _too_few_rows(solution: Solution, score: Score) -> str:
@@ -122,11 +130,13 @@ def _shift_without(solution: Solution, far: np.ndarray) -> float:
     rest = find_basis(design.X[~far])
     if len(rest.independent) < design.p or len(rest.Q) < design.p + 3:
         return 0.0
-    coef, inverse = _wilcoxon(e[~far], rest.Q), invert_triangle(rest.R)
+    coef, inverse = _wilcoxon(e[~far], rest.Q, solution.step), invert_triangle(rest.R)
     tau = estimate_tau(e[~far] - rest.Q @ coef, design.p, wilcoxon(), "ksm").value
-    move = inverse @ coef - design.R_inverse @ _wilcoxon(e, design.Q)
+    move = inverse @ coef - design.R_inverse @ _wilcoxon(e, design.Q, solution.step)
     return float((np.abs(move) / np.linalg.norm(inverse, axis=1)).max() / tau) if tau > 0 else 0.0
 
 
-def _wilcoxon(y: Array, Q: Array) -> Array:
-    return minimize_dispersion(y, Q, wilcoxon().standardized(len(y))).coef
+def _wilcoxon(y: Array, Q: Array, step: float) -> Array:
+    a = wilcoxon().standardized(len(y))
+    coef = minimize_dispersion(y, Q, a).coef
+    return minimize_blurred(y, Q, a, step, coef)[0] if step else coef

@@ -115,7 +115,7 @@ def _width_for(tau: float, n: float, jumps: Sequence[float], first: float, step:
     A smooth score averages over all close pairs, and can have a narrower window than a jump.
     """
     at_jumps = [2 * hall_sheather(n, u) / math.sqrt(u * (1 - u)) for u in jumps]
-    width = 1.4 * max(first, tau * max(at_jumps)) if jumps else 2 * tau * n ** (-1 / 3)
+    width = 1.2 * max(first, tau * max(at_jumps)) if jumps else 2 * tau * n ** (-1 / 3)
     return _in_steps(width or first, step)
 
 

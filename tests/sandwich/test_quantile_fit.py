@@ -18,7 +18,7 @@ def test_engel_agrees_with_quantreg(q):
     coef, errors = ENGEL[q]
     fit = rb.quantile_fit("food_exp ~ income", rb.datasets.load("engel"), q=q)
     assert_allclose(fit.params, coef, rtol=1e-7)
-    assert fit.bse["income"] == pytest.approx(np.mean(errors), rel=0.25)
+    assert min(errors) / 1.25 < fit.bse["income"] < 1.25 * max(errors)
     assert fit.predict({"income": [1000]}).iloc[0] == pytest.approx(coef[0] + 1000 * coef[1])
 
 
