@@ -8,7 +8,7 @@ import numpy as np
 from rankbook._core.cautions import about_sandwich, about_scales, warn_of
 from rankbook._core.covariance import one_law
 from rankbook._core.errors import Errors
-from rankbook._core.influence import slope_influence
+from rankbook._core.influence import plane_influence, slope_influence
 from rankbook._core.levels import level_influence, level_of, rounded_level_scale
 from rankbook._core.rounded import about_rounding, rounded_tau
 from rankbook._core.sandwich import Sandwich, sandwich
@@ -65,11 +65,17 @@ def rank_sandwich(
 ) -> Sandwich:
     """The sandwich of the level and the slopes, from residuals about that level."""
     slopes, width = slope_influence(resid, Q, a, jumps=jumps, step=errors.step)
-    level = level_influence(resid, Q, slopes, u, width, errors.step)
-    influence = np.column_stack([level, slopes])
+    is_quantile = jumps == (u,) and np.count_nonzero(np.diff(a)) <= 2
+    if is_quantile and width and errors.cluster is None and not errors.step:
+        influence = plane_influence(resid, Q, jumps[0], width)
+    else:
+        level = level_influence(resid, Q, slopes, u, width, errors.step)
+        influence = np.column_stack([level, slopes])
     if not np.ptp(resid):
         influence[:] = np.nan
-    return sandwich(influence, Q, errors.cluster, kurtosis=float((a**4).mean() / a.var() ** 2))
+    # A jump far from the middle is seen through the few rows beyond it.
+    roughness = min((1 / (4 * at * (1 - at)) for at in jumps), default=1.0)
+    return sandwich(influence, Q, errors.cluster, roughness=roughness)
 
 
 def _plain_level(

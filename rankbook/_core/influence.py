@@ -85,6 +85,19 @@ def quantile_influence(
     return (mass * (above - (1 - u)) * width - slopes @ (near @ X)) / near.sum()
 
 
+def plane_influence(resid: Array, X: Array, u: float, width: float) -> Array:
+    """The standard deviation of each row's influence on a regression quantile, level first.
+
+    A row lies below the true plane with probability u, so the meat needs no estimate.
+    """
+    Z = np.column_stack([np.full(len(X), len(X) ** -0.5), X])
+    while np.linalg.matrix_rank(near := Z[np.abs(resid) <= width * (0.5 + 1e-7)]) < Z.shape[1]:
+        width *= 2
+    influence = math.sqrt(u * (1 - u)) * width * Z @ np.linalg.inv(near.T @ near)
+    influence[:, 0] *= Z[0, 0]
+    return influence
+
+
 def walsh_influence(resid: Array, X: Array, slopes: Array, a: Array, step: float = 0.0) -> Array:
     """The influence on the Hodges–Lehmann centre of the residuals, given that on the `slopes`.
 

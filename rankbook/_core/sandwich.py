@@ -68,12 +68,12 @@ def sandwich(
     cluster: Positions | None = None,
     weights: Array | None = None,
     *,
-    kurtosis: float = 3.0,
+    roughness: float = 1.0,
 ) -> Sandwich:
     """The covariance of the level and the coefficients of Q, from each row's `influence` on them.
 
-    `cluster` numbers the clusters from 0, and `weights` are the fit's, by row. Scores with a
-    `kurtosis` above the normal law's, as for a far quantile, make the sum of squares less steady.
+    `cluster` numbers the clusters from 0, and `weights` are the fit's, by row. `roughness` divides
+    the degrees of freedom of single rows, for an estimate that is less steady than its meat.
     """
     n, k = influence.shape
     Z, R = np.column_stack([np.full(n, n**-0.5), Q]), np.diag([n**0.5, *np.ones(k - 1)])
@@ -97,7 +97,7 @@ def sandwich(
         chosen, (_, s, V) = chosen[large], np.linalg.svd(blocks[large], False)
         alone = s**2 > 1 - 1e-8
         totals[chosen] = _restored(totals[chosen], np.where(alone, 0.0, s**2), V)
-        heavy.append(s[..., None] * V * (1 + max(kurtosis - 3, 0) / (2 * size)) ** 0.25)
+        heavy.append(s[..., None] * V * (1 + (roughness - 1) / size) ** 0.25)
         blind.append(V[alone])
 
     basis = np.linalg.inv(R)
