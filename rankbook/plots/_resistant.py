@@ -64,5 +64,5 @@ def outlier_map(fit: ResistantFit, *, ax: Axes | None = None, label: int = 3) ->
         )
     ax.margins(x=0.1)  # room for the labels
     ax.set(xlabel="robust distance", ylabel="residual / scale" if fit.scale else "residual")
-    ax.legend()
+    ax.legend(frameon=True, framealpha=1, edgecolor="0.8")
     return ax

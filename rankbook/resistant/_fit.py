@@ -11,6 +11,7 @@ from rankbook._core.errors import read_errors
 from rankbook._core.influence import quantile_influence
 from rankbook._core.sandwich import sandwich
 from rankbook._core.solution import Solution
+from rankbook._input.basis import triangle_of
 from rankbook._input.call import accepts_formula
 from rankbook._input.extras import nonnegative
 from rankbook._input.options import choose
@@ -94,7 +95,8 @@ def resistant_fit(
 
     The weights come from searches that are repeatable, though not exhaustive. Given the weights,
     the minimum is exact. The intercept is the median residual. The standard errors are the
-    sandwich's, and treat the weights as fixed. The limit is 200,000 rows.
+    sandwich's; for HBR they add the square of the move that comes of starting again from the
+    estimate. The limit is 200,000 rows.
 
     Parameters
     ----------
@@ -144,13 +146,17 @@ def resistant_fit(
         about_distances = ""
     w, about_screen = leverage_weights(Q, max(len(columns), 1)), ""
     if method == "gr":
-        estimate = gr(sample, w)
+        estimate = again = gr(sample, w)
     else:
         bad = bad_cluster(sample, w, Q) if screen else np.zeros(sample.n, dtype=bool)
         estimate = hbr(sample, w, ~bad, None if initial is None else _residuals(sample, initial))
+        resid = sample.residuals(estimate.slopes)
+        again = hbr(sample, w, ~bad, resid - median(resid[~bad]))
         about_screen = _about_screen(int(bad.sum()), sample.n)
     title = f"Resistant rank regression ({method.upper()})"
-    solution, scale = _solution(title, sample, estimate, [about_distances, about_screen])
+    solution, scale = _solution(
+        title, sample, estimate, again.slopes, [about_distances, about_screen]
+    )
     return ResistantFit(
         solution,
         score=wilcoxon(),
@@ -164,9 +170,13 @@ def resistant_fit(
 
 
 def _solution(
-    title: str, sample: Sample, estimate: Estimate, notes: list[str]
+    title: str, sample: Sample, estimate: Estimate, again: Array, notes: list[str]
 ) -> tuple[Solution, float]:
-    """The estimate with its level and its sandwich, and the scale of its residuals."""
+    """The estimate with its level and its sandwich, and the scale of its residuals.
+
+    `again` are the slopes with the estimate as its own start. They differ from it by what survives
+    of the start's error, which the sandwich does not see.
+    """
     design, rows, errors = sample.design, estimate.rows, read_errors(sample, "sandwich", None)
     resid = sample.residuals(estimate.slopes)
     level = median(resid[rows])
@@ -178,6 +188,10 @@ def _solution(
     # A row far off the line steadies no slope, so it must not count in the rows' leverages.
     held = estimate.weights / np.maximum(1, np.abs(resid - level) / (3 * scale or np.inf)) ** 2
     covariance = sandwich(influence, design.Q, errors.cluster, held)
+    moved = np.append(
+        median(sample.residuals(again)[rows]) - level, design.R @ (again - estimate.slopes)
+    )
+    covariance = replace(covariance, triangle=triangle_of(np.vstack([covariance.triangle, moved])))
     solution = Solution(
         title,
         sample,

@@ -15,7 +15,14 @@ from rankbook._input.columns import (
     read_numeric,
     refuse_infinite,
 )
-from rankbook._input.extras import NO_EXTRAS, Extras, extra_columns, keep_extras, read_extras
+from rankbook._input.extras import (
+    NO_EXTRAS,
+    Extras,
+    extra_columns,
+    keep_extras,
+    read_extras,
+    rows_with_weight,
+)
 from rankbook._input.formulas.encoder import TermEncoder, for_new_rows
 from rankbook._input.formulas.evaluation import Evaluation
 from rankbook._input.formulas.matrix import factors, model_matrix
@@ -46,7 +53,7 @@ def read_formula(
     used, vectors = _variables(frame, names)
     later = {code: for_new_rows(names[code], vectors) for code in names}
     columns = {name: _read_variable(used[name], name, response, later) for name in used}
-    rows, runs, values = _evaluate(names, used, describe(columns), missing)
+    rows, runs, values, notes = _evaluate(names, used, describe(columns), missing, options)
     n = int(rows.sum())
 
     y = _response(values[response], label(response))
@@ -73,7 +80,7 @@ def read_formula(
         variables=variables,
     )
     X, parameters, groups = encoder.sum_coded() if sum_coding else model_matrix(terms, values, n)
-    notes, index = text_notes(used, columns), frame.index[rows]
+    notes, index = text_notes(used, columns) + notes, frame.index[rows]
     return Table(
         y,
         X,
@@ -132,9 +139,13 @@ def _read_variable(values: pd.Series, name: str, response: str, names: dict[str,
 
 
 def _evaluate(
-    names: dict[str, Names], data: pd.DataFrame, columns: dict[str, Column], missing: str
-) -> tuple[Mask, dict[str, Evaluation], dict[str, Values]]:
-    """The rows that are missing neither in the data nor by a lag, and the values on them."""
+    names: dict[str, Names],
+    data: pd.DataFrame,
+    columns: dict[str, Column],
+    missing: str,
+    options: dict[str, Any],
+) -> tuple[Mask, dict[str, Evaluation], dict[str, Values], list[str]]:
+    """The rows with weight, missing neither in the data nor by a lag; the values there; notes."""
     present = np.ones(len(data), dtype=bool)
     for column in columns.values():
         present &= ~pd.isna(column)
@@ -149,12 +160,12 @@ def _evaluate(
         )
         for code, run in runs.items()
     }
-    rows = complete_rows(columns | made, missing)
+    rows, notes = rows_with_weight(options, complete_rows(columns | made, missing))
     for code in names:
         if runs[code].learnt and (rows != present).any():
             runs[code] = Evaluation(code, names[code], data, rows, {})
             values[code] = runs[code].values()
-    return rows, runs, {code: values[code].kept(rows, label(code)) for code in names}
+    return rows, runs, {code: values[code].kept(rows, label(code)) for code in names}, notes
 
 
 def _response(values: Values, name: str) -> Array:
