@@ -11,12 +11,10 @@ from rankbook._core.scale.distances import Distances, mend
 from rankbook._input.sample import Sample
 from rankbook._solvers.ranking import average_scores
 from rankbook._types import Array
+from rankbook.crossinfo._formulas import centred_scores
 from rankbook.crossinfo._result import NEAR_ZERO, TOO_FAR
-from rankbook.crossinfo._search import Product
+from rankbook.crossinfo._search import SLOPE_FACTOR, Product
 from rankbook.scores import Score, wilcoxon
-
-# Past the change of sign the product must keep its slope to within this factor.
-_SLOPE_FACTOR = 3.0
 
 
 def path_failure(h: Product, step: float, size: float, usual_step: float) -> str | None:
@@ -26,16 +24,16 @@ def path_failure(h: Product, step: float, size: float, usual_step: float) -> str
     # About two standard errors. A wild step must not set the scale on which it is judged.
     further = 2 * (np.clip(step, usual_step, 2 * usual_step) or step) / size
     slope_ratio = -h(step + further) / further * step
-    if 1 / _SLOPE_FACTOR <= slope_ratio <= _SLOPE_FACTOR:
+    if 1 / SLOPE_FACTOR <= slope_ratio <= SLOPE_FACTOR:
         return None
     travelled = size > 1 and step * size > usual_step / 2  # half a standard error
     return TOO_FAR if travelled else NEAR_ZERO
 
 
-def rejected(sample: Sample, resid: Array, standardized: Array) -> bool:
-    """Whether the rank test, with these scores of variance 1, rejects the residuals' slopes."""
-    S = sample.design.Q.T @ average_scores(resid, standardized)
-    return bool(special.chdtri(sample.p, 0.05) < S @ S)
+def rejected(sample: Sample, resid: Array, score: Score) -> bool:
+    """Whether the rank test rejects the slopes that leave these residuals, at the 5% level."""
+    S = sample.design.Q.T @ average_scores(resid, centred_scores(score, sample.n))
+    return bool(special.chdtri(sample.p, 0.05) < S @ S / score.variance)
 
 
 def has_slope(sample: Sample, score: Score, resid: Array, tau: float) -> bool:

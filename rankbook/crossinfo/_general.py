@@ -68,8 +68,8 @@ def estimate(
     -------
     CrossInformation
         The estimate and the path. The estimate is NaN, with a warning, if the sign
-        never changes, or if S is so near zero at the start that k parameters need
-        no more than 2k jumps of S to change it (Assumption (B) fails).
+        never changes, or if S is so near zero at the start that a few of its jumps
+        change it (Assumption (B) fails), as at the root of S or a rounded copy of it.
 
     Examples
     --------

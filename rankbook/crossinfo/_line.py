@@ -13,6 +13,7 @@ from rankbook.crossinfo._result import (
     NO_CHANGE,
     CrossInformation,
 )
+from rankbook.crossinfo._search import SLOPE_FACTOR
 
 Function = Callable[[Any], ArrayLike]
 
@@ -78,7 +79,8 @@ class HalfLine:
         # can show two values, since tied residuals may share their scores.
         levels = {value for length, value in self._seen.items() if length <= low}
         unmoved = abs(high * self.direction) <= _ROUNDING * abs(self.start)
-        return NEAR_ZERO if len(levels) <= 2 * self.start.size or unmoved.all() else None
+        too_short = len(levels) <= 2 * self.start.size or unmoved.all() or self._jerky(low, high)
+        return NEAR_ZERO if too_short else None
 
     def dead_end(self, high: float) -> str | None:
         """Say why the search stopped, unless it was at a change of sign."""
@@ -100,6 +102,22 @@ class HalfLine:
             products=path[:, 1],
             failure=failure,
         )
+
+    def _jerky(self, low: float, high: float) -> bool:
+        """Whether the fall to zero is the work of a few jumps, whatever drift lies between them.
+
+        For m equal jumps, the square of their sum is m times the sum of their squares. Fewer
+        than three show nothing, and large ones are believed only if their slope goes on.
+        """
+        path = [value for length, value in sorted(self._seen.items()) if length <= low]
+        jumps = abs(np.diff([*path, 0.0]))
+        if jumps.sum() ** 2 < 3 * (jumps @ jumps):
+            return True
+        if jumps @ jumps <= 1 / 10:  # as fine as ten equal steps
+            return False
+        slope = (self.product(high) - self.product(8 * high)) / 7  # NaN outside the parameter space
+        del self._seen[8 * high]  # too far out to draw
+        return bool(slope < 1 / SLOPE_FACTOR or slope > SLOPE_FACTOR)
 
     def _product(self, length: float, place: Callable[[Array], Array]) -> float:
         if length not in self._seen:

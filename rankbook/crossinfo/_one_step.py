@@ -8,15 +8,15 @@ from rankbook._core.covariance import one_law
 from rankbook._core.scale.level import median_level
 from rankbook._core.scale.tau import Tau, tau_of_fit
 from rankbook._core.solution import Solution
-from rankbook._core.starts import initial_slopes
 from rankbook._input.call import accepts_formula
 from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit, solution_of
 from rankbook._results.summary import Summary, with_details
 from rankbook._types import Array, Data, Response, Slopes
 from rankbook.crossinfo._checks import exact_slopes, has_slope
-from rankbook.crossinfo._regression import RESOLUTION, line_search
+from rankbook.crossinfo._formulas import RESOLUTION
 from rankbook.crossinfo._result import NEAR_ZERO, NO_SLOPE, TIED
+from rankbook.crossinfo._walk import walk
 from rankbook.scores import Score, as_score
 
 _METHOD = "cross-information"
@@ -72,7 +72,7 @@ def one_step_fit(
 
     Chapter 9 derives it. In its simulations these standard errors are more variable than
     those of `rankbook.fit`, and the intervals cover less often than they should when there
-    are a few dozen observations.
+    are a few dozen observations. ``initial="displaced"`` cures both faults.
 
     Parameters
     ----------
@@ -81,7 +81,9 @@ def one_step_fit(
         Any score.
     initial : str or array_like
         ``"least-squares"``, ``"cell-medians"``, ``"least-absolute-deviations"``, or the
-        slopes.
+        slopes. Or ``"displaced"``: the slopes are Jaeckel's (for a score that is not monotone,
+        one step from the Wilcoxon fit), and gamma comes from searches that start about two
+        standard errors away from them. See `rankbook.cross_information`.
     missing : {"drop", "raise"}
         What to do with incomplete rows.
 
@@ -103,13 +105,9 @@ def one_step_fit(
     (0.538, 'cross-information')
     """
     sample, phi = read_sample(y, X, missing=missing), as_score(score)
-    slopes = initial_slopes(sample, initial)
+    found = walk(sample, phi, initial, RESOLUTION)
+    slopes, step, failure = found.end, found.step, found.failure
     name = initial if isinstance(initial, str) else "given"
-    step, failure = math.nan, None
-    if sample.p:
-        direction, _, step, failure = line_search(sample, phi, slopes, RESOLUTION)
-        if step < math.inf:
-            slopes = slopes + step * direction
     resid = sample.residuals(slopes)
     level, level_scale = median_level(resid, sample.p)
 

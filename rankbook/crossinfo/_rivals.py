@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
+from rankbook._core.many import estimate_all
 from rankbook._core.minimum import jaeckel
 from rankbook._core.rank_bounds import rank_bounds
 from rankbook._core.scale import formulas
@@ -17,8 +18,12 @@ from rankbook._solvers import pairs
 from rankbook._solvers.ranking import average_scores
 from rankbook._types import Array, Data, Response, Slopes
 from rankbook.crossinfo._checks import heavily_tied
-from rankbook.crossinfo._regression import centred_scores, robust_deviation, sloped_sample
+from rankbook.crossinfo._formulas import centred_scores, robust_deviation
+from rankbook.crossinfo._regression import sloped_sample
 from rankbook.scores import Score, as_score
+
+# The bootstrap draws and refits about this many residuals at a time.
+_BLOCK = 2**20
 
 
 @accepts_formula
@@ -180,7 +185,9 @@ def window(
     for u in phi.jumps:
         before, after = phi(u + np.array([-1e-9, 1e-9]) * min(u, 1 - u))
         total += (after - before) * np.interp(u * (n + 1), np.arange(1, n + 1), share)
-    return _vetted(per_length(total, 2 * s), sample, b, "it is not positive; try a larger width")
+    return _vetted(
+        per_length(float(total), 2 * s), sample, b, "it is not positive; try a larger width"
+    )
 
 
 @accepts_formula
@@ -208,7 +215,7 @@ def bootstrap(
     score : Score or str
         Any nondecreasing score.
     replications : int
-        The number of resamples, each of which costs one fit.
+        The number of resamples, which are refitted together, as by `rankbook.fit_many`.
     seed : int or numpy.random.Generator, optional
         With the same seed and the rows in the same order, the result is the same.
     slopes : array_like, optional
@@ -230,10 +237,11 @@ def bootstrap(
     replications, rng = count(replications, "replications", 1), np.random.default_rng(seed)
     sample, phi, b = _fitted(y, X, score, slopes, missing, convex=True)
     e, design = np.sort(sample.residuals(b)), sample.design
-    total = 0.0
-    for _ in range(replications):
-        shift = design.R @ jaeckel(Sample(design, rng.choice(e, sample.n)), phi)[0]
-        total += float(shift @ shift)
+    total, block = 0.0, math.ceil(_BLOCK / sample.n)
+    for done in range(0, replications, block):
+        resamples = rng.choice(e, (min(block, replications - done), sample.n))
+        refits, _ = estimate_all(design, resamples, ["resample"] * len(resamples), phi, 1.0)
+        total += float(np.sum((refits.coef[:, 1:] @ design.R.T) ** 2))
     tau = math.sqrt(total / (replications * sample.p))
     estimate = per_length(math.sqrt(phi.variance), tau)
     return _vetted(estimate, sample, b, "every resample gives the same slopes")

@@ -12,6 +12,9 @@ import numpy as np
 
 Product = Callable[[float], float]
 
+# Past the change of sign the product must keep its slope to within this factor.
+SLOPE_FACTOR = 3.0
+
 _BRACKET_WIDTH = 2.0**-44  # relative
 _FURTHEST = 2.0**60  # in multiples of the step at which h first moved
 _LONGEST_WALK = 10_000

@@ -1,10 +1,11 @@
 """The estimate for any model, against statistics whose answer is known."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, signal, stats
 
 import rankbook as rb
 from rankbook.crossinfo import estimate
@@ -174,3 +175,45 @@ def test_bad_input_is_named(change, message):
     arguments = {"statistic": lambda t: -t, "theta": [1, 2], "upsilon": np.eye(2), "n": N}
     with pytest.raises(ValueError, match=message):
         estimate(**arguments | change)
+
+
+def autoregression(seed, n):
+    """A serial rank statistic, which drifts between its jumps, and least squares. J is 3/32."""
+    series = signal.lfilter([1], [1, -0.6], np.random.default_rng(seed).laplace(size=n + 101))
+    now, before = series[101:], series[100:-1]
+
+    def statistic(theta):
+        a = ((now - theta * before).argsort().argsort() + 1) / (n + 1) - 0.5
+        return a @ signal.lfilter([0, 1], [1, -theta], a) / np.sqrt(n)
+
+    return statistic, now @ before / (before @ before)
+
+
+@pytest.mark.parametrize(("n", "digits"), [(200, 4), (200, 5), (200, 6), (800, 6)])
+def test_a_rounded_root_is_refused_though_the_statistic_drifts(n, digits):
+    for seed in range(5):
+        statistic, _ = autoregression(seed, n)
+        start = round(optimize.brentq(statistic, 0.2, 0.95), digits)
+        with pytest.warns(rb.RankbookWarning, match=r"Assumption \(B\)"):
+            found = estimate(statistic, start, lambda t: 1 - t**2, n, resolution=16)
+        assert np.isnan(found.estimate)
+
+
+def test_an_ordinary_start_is_seldom_refused():
+    with warnings.catch_warnings(action="ignore", category=rb.RankbookWarning):
+        found = [
+            estimate(*autoregression(seed, 400), lambda t: 1 - t**2, 400, resolution=16).estimate
+            for seed in range(30)
+        ]
+    assert np.isnan(found).sum() <= 3
+    assert np.nanmedian(found) == pytest.approx(3 / 32, rel=0.15)
+
+
+@pytest.mark.parametrize(("beyond", "believed"), [(1.0, True), (0.1, False), (5.0, False)])
+def test_a_few_jumps_are_believed_only_if_their_slope_goes_on(beyond, believed):
+    def statistic(t):  # five steps down to the change of sign at 1, and then a line
+        return 0.9 - np.floor(5 * t) / 5 if t < 1.1 else -0.1 - beyond * (t - 1.1)
+
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        found = estimate(statistic, 0.0, 1, 1)
+    assert (found.failure is None) == believed == (not heard)

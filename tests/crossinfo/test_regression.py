@@ -216,3 +216,21 @@ def test_a_score_that_cannot_see_the_slope_is_reported(score, least, most):
             rb.one_step_fit(*sample(seed, p=1, law=stats.logistic), score=score)
         warned += bool(heard)
     assert least <= warned <= most
+
+
+def test_the_end_of_the_step_is_tested_on_p_degrees_of_freedom():
+    p = 2
+    y, X = sample(0, n=60, p=p)
+    X = X ** [1, 3]
+    Xc, rng, near_the_cutoff = X - X.mean(axis=0), np.random.default_rng(0), set()
+    for _ in range(150):
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            fit = rb.one_step_fit(y, X, initial=6 * rng.normal(size=p))
+        S = rb.rank_statistic(y, X, fit.params[1:])
+        statistic = 12 * S @ np.linalg.solve(Xc.T @ Xc, S)
+        below, cutoff, above = stats.chi2.ppf(0.95, [p - 1, p, p + 1])
+        if below < statistic < above and abs(statistic - cutoff) > 0.3:  # the end is on a jump
+            reported = any("not enough" in str(warning.message) for warning in heard)
+            assert reported == (statistic > cutoff)
+            near_the_cutoff.add(reported)
+    assert near_the_cutoff == {False, True}
