@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: book/10-analysis
       - file: book/11-sandwich
+      - file: book/12-resistant
   - caption: Appendices
     numbered: 2
     chapters:
