@@ -136,7 +136,8 @@ def _plain(text: str, labels: Labels) -> str:
         if kind == "admonition":
             return f"**{title}**\n\n{body}"
         if kind == "proof":
-            return f"*Proof{f' ({title})' if title else ''}.* {body}\n\n∎"
+            end = "\n\n∎" if body.endswith(("$$", "```")) else " ∎"
+            return f"*Proof{f' ({title})' if title else ''}.* {body}{end}"
         name = labels.names[options["label"]] if "label" in options else kind.title()
         heading = f"**{name} ({title}).**" if title else f"**{name}.**"
         if kind == "exercise" and "class" in options:

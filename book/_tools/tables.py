@@ -4,9 +4,11 @@ import re
 
 from bs4 import BeautifulSoup, Tag
 from docutils import nodes
-from sphinx.util.texescape import escape
+from sphinx.util import texescape
 
-_LINE = 88  # letters
+texescape.init()
+
+_LINE = 82  # letters
 _STYLES = {"b": "textbf", "strong": "textbf", "i": "emph", "em": "emph", "code": "texttt"}
 _STYLES |= {"sub": "textsubscript", "sup": "textsuperscript"}
 
@@ -73,6 +75,7 @@ def _text(element: object) -> str:
     # The pieces alternate between text and the mathematics that the site leaves to MathJax.
     pieces = re.split(r"(\$[^$]+\$)", re.sub(r"\s+", " ", str(element)))
     pieces[::2] = [
-        escape(re.sub(r"(?<![^\s(\[])-(?=[\d.])", "−", text), "xelatex") for text in pieces[::2]
+        texescape.escape(re.sub(r"(?<![^\s(\[])-(?=[\d.])", "−", text), "xelatex")
+        for text in pieces[::2]
     ]
     return "".join(pieces)
