@@ -30,8 +30,10 @@ from rankbook import (
     theory,
 )
 from rankbook._messages import RankbookWarning
-from rankbook._results.fit import Fit
+from rankbook._results.fit import Fit, LeastSquaresFit
 from rankbook._results.many import ManyFits
+from rankbook._results.side_by_side import Comparison, compare
+from rankbook._results.summary import Summary
 from rankbook._results.test import TestResult
 from rankbook.anova import anova
 from rankbook.crossinfo import cross_information, one_step_fit
@@ -47,17 +49,21 @@ from rankbook.sandwich import quantile_fit
 from rankbook.simulation import simulate
 
 if _TYPE_CHECKING:
-    from rankbook import plots, symbolic
+    from rankbook import plots, sklearn, symbolic
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "Comparison",
     "Fit",
+    "LeastSquaresFit",
     "ManyFits",
     "RankbookWarning",
+    "Summary",
     "TestResult",
     "aligned_rank_test",
     "anova",
+    "compare",
     "cross_information",
     "crossinfo",
     "datasets",
@@ -88,13 +94,14 @@ __all__ = [
     "scores",
     "simulate",
     "simulation",
+    "sklearn",
     "symbolic",
     "theory",
 ]
 
 
 def __getattr__(name: str) -> object:
-    if name in ("plots", "symbolic"):  # they bring matplotlib and sympy, which are slow to import
+    if name in ("plots", "sklearn", "symbolic"):  # they bring packages that are slow to import
         return _import_module(f"rankbook.{name}")
     raise AttributeError(f"module 'rankbook' has no attribute {name!r}")
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from rankbook._core.drop import dispersion, drop_in_dispersion, drop_statistic, drop_to, drop_under
 from rankbook._core.errors import PLAIN, Errors, read_errors
@@ -15,9 +14,8 @@ from rankbook._input.call import accepts_formula
 from rankbook._input.hypothesis import parse_hypothesis, reduction
 from rankbook._input.options import choose
 from rankbook._input.sample import Sample, read_sample
-from rankbook._results.comparisons import compare_levels
 from rankbook._results.fit import Fit, solution_of
-from rankbook._results.summary import Summary, with_details
+from rankbook._results.summary import Summary, method_name, with_details
 from rankbook._results.test import TestResult, f_test
 from rankbook._solvers.dispersion._certificate import duality_gap
 from rankbook._types import Data, Hypothesis, Labelled, Response, RowOption
@@ -101,35 +99,12 @@ class RankFit(Fit):
         F = drop_statistic(drop_under(solution, self.score, null), null.q, self.tau)
         return f_test("Drop in dispersion test", null.text, F, null.q, self.df_resid, null.note)
 
-    def pairwise(self, term: str, *, method: str = "tukey", alpha: float = 0.05) -> pd.DataFrame:
-        """Compare every two levels of a factor (chapter 10).
-
-        The comparison averages, with equal weights, over the levels of any factor that `term`
-        interacts with, and holds a covariate that it interacts with at its median.
-
-        Parameters
-        ----------
-        term : str
-            A factor, or an interaction of factors such as ``"a:b"`` to compare its cells.
-        method : {"tukey", "bonferroni", "holm", "none"}
-            The adjustment of the p-values and intervals for the number of comparisons. Holm's
-            method has no intervals of its own, so it reports Bonferroni's.
-        alpha : float
-            One minus the simultaneous confidence level.
-
-        Returns
-        -------
-        DataFrame
-            A row such as ``"B - A"`` for each pair, with the columns of `to_frame`.
-        """
-        return compare_levels(solution_of(self), term, method, alpha)
-
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their inference, and how they were obtained."""
         details = [("Intercept", self._intercept_method)]
         if self.cov_type == "iid":
             details = [
-                ("Tau", f"{self.tau:.4g} ({self._tau_method})"),
+                ("Tau", f"{self.tau:.4g} ({method_name(self._tau_method)})"),
                 ("Intercept", f"{self._intercept_method}, scale {self.tau_intercept:.4g}"),
             ]
         if solution_of(self).weights is not None:

@@ -91,7 +91,8 @@ def public_functions():
             members = inspect.getmembers_static(item) if inspect.isclass(item) else [("f", item)]
             for name, member in members:
                 function = getattr(member, "fget", None) or getattr(member, "func", member)
-                if inspect.isfunction(function) and not name.startswith("_"):
+                ours = inspect.isfunction(function) and function.__module__.startswith("rankbook")
+                if ours and not name.startswith("_"):
                     yield function
 
 

@@ -1,5 +1,6 @@
 """Load the results of release 0.1, which were pickled in format 1."""
 
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import fields
@@ -13,6 +14,7 @@ from rankbook._core.solution import Solution
 from rankbook._core.spread import Spread
 from rankbook._input.design import Design
 from rankbook._input.sample import Sample
+from rankbook._results.summary import Summary, method_name
 from rankbook._solvers.integration._piecewise import Piecewise
 from rankbook._solvers.integration._tails import Tabulated, Tail
 from rankbook._solvers.integration._variables import Classic
@@ -66,11 +68,20 @@ def _linearized_fit(old: State) -> State:
     return _fit(old, title, filter(None, [old["_caution"]]), "scale", "signed") | {"_step": step}
 
 
+def _summary(old: State) -> State:
+    details = [
+        (label, re.sub(r"(?<=\().*(?=\))", lambda found: method_name(found[0]), value))
+        for label, value in old["_details"]
+    ]
+    return old | {"_details": details}
+
+
 moved("rankbook._scale", "Spread", Spread)
 moved("rankbook._solvers.piecewise", "Piecewise", Piecewise)
 moved("rankbook._solvers.tails", "Tabulated", Tabulated)
 moved("rankbook._solvers.tails", "_Tail", Tail)
 moved("rankbook._solvers.variables", "_Classic", Classic)
+upgrade(Summary, _summary)
 upgrade(RankFit, _rank_fit)
 upgrade(OneStepFit, _one_step_fit)
 upgrade(LinearizedFit, _linearized_fit)

@@ -25,7 +25,7 @@ def find_cautions(solution: Solution, score: Score) -> list[str]:
     found = list(solution.notes)
     if solution.design.p and np.ptp(solution.resid):
         if solution.covariance.name == "iid":
-            found.append(_unequal_spread(solution))
+            found.append(unequal_spread(solution))
         found.append(_too_few_rows(solution, score))
         if not (solution.step or any("rounded_to" in note or "binary" in note for note in found)):
             found.append(_tied_response(solution))
@@ -34,7 +34,7 @@ def find_cautions(solution: Solution, score: Score) -> list[str]:
     return [sentence for sentence in found if sentence]
 
 
-def _unequal_spread(solution: Solution) -> str:
+def unequal_spread(solution: Solution) -> str:
     """Rank tests of whether the size of the residuals follows the columns, or the leverage.
 
     Spread that grows with leverage makes the standard errors too small, so that direction gets

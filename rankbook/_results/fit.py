@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from rankbook._core.evidence import find_cautions
+from rankbook._core.evidence import find_cautions, unequal_spread
+from rankbook._core.least_squares import least_squares
 from rankbook._core.minimum import jaeckel
 from rankbook._core.rank_bounds import monotone, rank_bounds
 from rankbook._core.solution import Solution
@@ -15,7 +16,8 @@ from rankbook._input.basis import triangle_of
 from rankbook._input.hypothesis import Null, parse_hypothesis
 from rankbook._input.options import choose, error_rate, positive
 from rankbook._messages import listed, warn
-from rankbook._results.summary import Summary
+from rankbook._results.comparisons import compare_levels
+from rankbook._results.summary import Summary, with_details
 from rankbook._results.test import TestResult, f_test, format_pvalue
 from rankbook._stored import Stored
 from rankbook._types import Data, Hypothesis, Labelled
@@ -153,6 +155,8 @@ class Fit(Stored):
         if alternative == "greater":
             bounds[:, 1] = np.inf
         if method == "rank":
+            if not self.score:
+                raise ValueError("Least squares has no rank interval. Use method='wald'.")
             solution.require_plain("An interval by method='rank'", "method='wald'")
             sample, slopes = solution.sample, solution.slopes
             if sample.p and not solution.minimizes:  # the cutoffs allow for Jaeckel's error alone
@@ -196,6 +200,47 @@ class Fit(Stored):
         ends = dict(zip(_ENDS, (line - margin, line + margin), strict=True))
         return pd.DataFrame({"fit": line, "se": se, **ends}, index)
 
+    def pairwise(self, term: str, *, method: str = "tukey", alpha: float = 0.05) -> pd.DataFrame:
+        """Compare every two levels of a factor (chapter 10).
+
+        The comparison averages, with equal weights, over the levels of any factor that `term`
+        interacts with, and holds a covariate that it interacts with at its median.
+
+        Parameters
+        ----------
+        term : str
+            A factor, or an interaction of factors such as ``"a:b"`` to compare its cells.
+        method : {"tukey", "bonferroni", "holm", "none"}
+            The adjustment of the p-values and intervals for the number of comparisons. Holm's
+            method has no intervals of its own, so it reports Bonferroni's.
+        alpha : float
+            One minus the simultaneous confidence level.
+
+        Returns
+        -------
+        DataFrame
+            A row such as ``"B - A"`` for each pair, with the columns of `to_frame`.
+        """
+        return compare_levels(self._solution, term, method, alpha)
+
+    def least_squares(self) -> "LeastSquaresFit":
+        """Least squares for the same model and rows, to set beside this fit (chapter 10).
+
+        Its standard errors assume what this fit's do. If those are a sandwich, so are these, with
+        the same clusters: HC2, or CR2, with Satterthwaite's degrees of freedom. Weights that you
+        gave make it weighted least squares, where they again say nothing about the errors' spread.
+        The weights that `resistant_fit` found do not carry over, and nor does ``rounded_to``,
+        since ties do not pull on a mean.
+
+        Examples
+        --------
+        >>> import rankbook as rb
+        >>> rb.fit("stack_loss ~ air_flow", rb.datasets.load("stackloss")).least_squares()
+        <Least squares of stack_loss, n = 21: Intercept=-44.13, air_flow=1.02>
+        """
+        solution, sigma = least_squares(self._solution)
+        return LeastSquaresFit(solution, sigma=sigma)
+
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """A row per parameter: ``estimate``, ``se``, ``t``, ``pvalue``, ``lower``, ``upper``."""
         columns = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
@@ -216,7 +261,7 @@ class Fit(Stored):
             ("Response", self._solution.sample.response),
             ("Observations", f"{design.n}{dropped}"),
             ("Residual df", f"{self.df_resid}"),
-            ("Score", self.score.name),
+            *([("Score", self.score.name)] if self.score else []),
             *([] if self.cov_type == "iid" else [("Covariance", self.cov_type)]),
             *([("Rounded to", f"{self._solution.step:g}")] if self._solution.step else []),
             ("Intervals", f"{100 * (1 - alpha):g}% Wald"),
@@ -238,6 +283,38 @@ class Fit(Stored):
         estimates = ", ".join(f"{name}={value:.4g}" for name, value in pairs)
         title, response = self._solution.title, self._solution.sample.response
         return f"<{title} of {response}, n = {self.nobs}: {estimates}>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LeastSquaresFit(Fit):
+    """The result of `Fit.least_squares`: all that a `Fit` has, with None for its score.
+
+    Attributes
+    ----------
+    sigma : float
+        The estimate of the errors' standard deviation under one law.
+    """
+
+    score: None = None  # type: ignore[assignment]
+    sigma: float
+
+    @cached_property
+    def _cautions(self) -> list[str]:
+        found = list(self._solution.notes)
+        if self.cov_type == "iid" and self._solution.design.p and self.sigma > 0:
+            found.append(unequal_spread(self._solution))
+        return [sentence for sentence in found if sentence]
+
+    @property
+    def resid_studentized(self) -> Labelled:
+        """Each residual over σ √(1 − h), for its leverage h; NaN where that is 1."""
+        self._solution.require_plain("Studentizing", "resid, or a fit with the default options")
+        free = 1 - self._solution.design.leverage
+        return self.resid / (self.sigma * np.sqrt(np.where(free > 1e-10, free, np.nan)))
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The estimates with their inference, and how they were obtained."""
+        return with_details(super().summary(alpha), [("Residual s.d.", f"{self.sigma:.4g}")])
 
 
 def wald(solution: Solution, null: Null) -> TestResult:

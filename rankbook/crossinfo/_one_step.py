@@ -11,7 +11,7 @@ from rankbook._core.solution import Solution
 from rankbook._input.call import accepts_formula
 from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit, solution_of
-from rankbook._results.summary import Summary, with_details
+from rankbook._results.summary import Summary, method_name, with_details
 from rankbook._types import Array, Data, Response, Slopes
 from rankbook.crossinfo._checks import exact_slopes, has_slope
 from rankbook.crossinfo._formulas import RESOLUTION
@@ -47,7 +47,11 @@ class OneStepFit(Fit):
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The estimates with their inference, and how they were obtained."""
-        tau = [("Tau", f"{self.tau:.4g} ({self.tau_method})")] if solution_of(self).design.p else []
+        tau = (
+            [("Tau", f"{self.tau:.4g} ({method_name(self.tau_method)})")]
+            if solution_of(self).design.p
+            else []
+        )
         return with_details(super().summary(alpha), [("Start", self._start), *tau])
 
 

@@ -114,5 +114,7 @@ def test_changing_a_result_does_not_change_the_fit(tobacco):
 def test_summary_names_its_methods_and_escapes_html(tobacco):
     fit = rb.fit(tobacco.log_burn, tobacco.nitrogen.rename("<b>N&</b>"), score="normal")
     summary = fit.summary(0.1)
-    assert all(word in str(summary) for word in ("normal", "ksm", "90%", "<b>N&</b>"))
+    assert all(
+        word in str(summary) for word in ("normal", "Koul–Sievers–McKean", "90%", "<b>N&</b>")
+    )
     assert "&lt;b&gt;N&amp;" in summary._repr_html_() and "<b>" not in summary._repr_html_()
