@@ -41,10 +41,7 @@ def unequal_spread(solution: Solution) -> str:
     nearly all of the false alarms that we allow.
     """
     design, n = solution.design, solution.design.n
-    size = _sizes(solution.resid, solution.step)
-    if not np.ptp(size):
-        return ""
-    size = (size - size.mean()) / size.std(ddof=1)
+    size = _sizes(solution, score, tau)
     normal = special.ndtri(np.arange(1, n + 1) / (n + 1))
     columns = find_basis(np.column_stack([average_scores(x, normal) for x in design.X.T]))
     leverage = average_scores(design.leverage.round(12), normal)
