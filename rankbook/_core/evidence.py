@@ -25,7 +25,9 @@ def find_cautions(solution: Solution, score: Score) -> list[str]:
     found = list(solution.notes)
     if solution.design.p and np.ptp(solution.resid):
         if solution.covariance.name == "iid":
-            found.append(unequal_spread(solution))
+            scale = np.linalg.norm(solution.covariance.root(np.eye(solution.design.p + 1)[1:2]))
+            scores = average_scores(solution.resid, score.standardized(solution.design.n))
+            found.append(unequal_spread(solution, scale * scores))
         found.append(_too_few_rows(solution, score))
         if not (solution.step or any("rounded_to" in note or "binary" in note for note in found)):
             found.append(_tied_response(solution))
@@ -34,21 +36,22 @@ def find_cautions(solution: Solution, score: Score) -> list[str]:
     return [sentence for sentence in found if sentence]
 
 
-def unequal_spread(solution: Solution) -> str:
+def unequal_spread(solution: Solution, pull: Array | None = None) -> str:
     """Rank tests of whether the size of the residuals follows the columns, or the leverage.
 
     Spread that grows with leverage makes the standard errors too small, so that direction gets
-    nearly all of the false alarms that we allow.
+    nearly all of the false alarms that we allow. `pull` is each row's pull on the slopes; by
+    default its residual, as in least squares.
     """
     design, n = solution.design, solution.design.n
-    size = _sizes(solution, score, tau)
+    size = _sizes(solution.resid, solution.resid if pull is None else pull, solution.step)
     normal = special.ndtri(np.arange(1, n + 1) / (n + 1))
     columns = find_basis(np.column_stack([average_scores(x, normal) for x in design.X.T]))
     leverage = average_scores(design.leverage.round(12), normal)
     trend, outwards = size @ columns.Q, float(size @ leverage)
     pvalue = float(special.chdtrc(len(trend), trend @ trend))
     harm = round((columns.Q @ trend) @ (design.leverage - design.leverage.mean()), 9)
-    if pvalue < 0.013 + 0.012 * np.sign(harm) and trend @ trend > n / 200:
+    if pvalue < 0.0165 + 0.0155 * np.sign(harm) and trend @ trend > n / 200:
         most = columns.independent[
             np.abs(size @ columns.centred / np.linalg.norm(columns.centred, axis=0)).argmax()
         ]
@@ -64,12 +67,17 @@ def unequal_spread(solution: Solution) -> str:
     )
 
 
-def _sizes(resid: Array, step: float) -> Array:
-    """Scores for the ranks of the absolute residuals, averaged over the step of a rounded one."""
-    spread = np.abs(resid[:, None] + (step * np.linspace(-7, 7, 8) / 16 if step else 0.0))
-    u = np.arange(1, spread.size + 1) / (spread.size + 1)
-    scores = average_scores(spread.ravel(), special.ndtri((1 + u) / 2) ** 1.5)
-    return scores.reshape(spread.shape).mean(axis=1)
+def _sizes(resid: Array, pull: Array, step: float) -> Array:
+    """Standardized scores for the ranks of the absolute residuals, averaged over any step."""
+    spread = resid[:, None] + (step * np.linspace(-7, 7, 8) / 16 if step else 0.0)
+    ordered, u = np.sort(abs(spread), axis=None), np.arange(1, spread.size + 1) / (spread.size + 1)
+    by_rank = special.ndtri((1 + u) / 2) ** 1.5
+    size = average_scores(abs(spread).ravel(), by_rank).reshape(spread.shape).mean(axis=1)
+    noise, shift = size.std(ddof=1), pull.std() / 4
+    if shift > 0:  # skewed residuals change in mean size when an error in the slopes shifts them
+        up, down = (np.interp(abs(spread + s), ordered, by_rank).mean() for s in (shift, -shift))
+        noise = max(noise, (size - (up - down) / (2 * shift) * pull).std(ddof=1))
+    return (size - size.mean()) / (noise if noise > 1e-9 else np.inf)
 
 
 def _too_few_rows(solution: Solution, score: Score) -> str:
