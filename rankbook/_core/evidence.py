@@ -11,6 +11,7 @@ from rankbook._core.scale.tau import estimate_tau
 from rankbook._core.solution import Solution
 from rankbook._input.basis import find_basis, invert_triangle
 from rankbook._messages import listed
+from rankbook._solvers.blur import Blur
 from rankbook._solvers.blurred_minimum import minimize_blurred
 from rankbook._solvers.dispersion import minimize_dispersion
 from rankbook._solvers.ranking import average_scores
@@ -135,7 +136,11 @@ def _shift_without(solution: Solution, far: np.ndarray) -> float:
     rest = find_basis(design.X[~far])
     if len(rest.independent) < design.p or len(rest.Q) < design.p + 3:
         return 0.0
-    coef, inverse = _wilcoxon(e[~far], rest.Q, solution.step), invert_triangle(rest.R)
+    inverse, a = invert_triangle(rest.R), wilcoxon().standardized(len(rest.Q))
+    first_step = inverse @ (Blur(e[~far], a, solution.step).scores() @ rest.Q)
+    if (np.abs(first_step) < 1.25 * np.linalg.norm(inverse, axis=1)).all():
+        return 0.0  # the other rows are content with these slopes, and need no fit of their own
+    coef = _wilcoxon(e[~far], rest.Q, solution.step)
     tau = estimate_tau(e[~far] - rest.Q @ coef, design.p, wilcoxon(), "ksm").value
     move = inverse @ coef - design.R_inverse @ _wilcoxon(e, design.Q, solution.step)
     return float((np.abs(move) / np.linalg.norm(inverse, axis=1)).max() / tau) if tau > 0 else 0.0
