@@ -14,7 +14,7 @@ from scipy import optimize, stats
 import rankbook as rb
 from rankbook._solvers.halves import least_trimmed_squares, mcd_distances
 from rankbook._solvers.weighted import Capped
-from rankbook.resistant._influence import pair_influence
+from rankbook.resistant._inference import pair_influence
 
 R = json.loads((Path(__file__).parent / "data" / "r_stars.json").read_text())
 METHODS = ["gr", "hbr"]
@@ -196,3 +196,14 @@ def test_the_outlier_map_tells_the_giants_from_the_cool_stars():
     plt.close(ax.figure)
     with pytest.raises(ValueError, match="resistant_fit"):
         rb.plots.outlier_map(rb.fit("light ~ temp", stars))
+
+
+def test_outliers_on_one_side_do_not_inflate_the_error_of_the_intercept():
+    fit = rb.resistant_fit("Species ~ Area", rb.datasets.load("galapagos"))
+    assert fit.bse["Intercept"] < fit.scale / 2
+
+
+def test_a_binary_response_is_reported():
+    y, X = spoilt(np.random.default_rng(8), 50, 2, 0)
+    with pytest.warns(rb.RankbookWarning, match="is binary"):
+        rb.resistant_fit(1.0 * (y > 0), X)

@@ -1,17 +1,11 @@
 """`resistant_fit`, and its result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from rankbook._core.cautions import about_sandwich, about_scales, warn_of
-from rankbook._core.errors import read_errors
-from rankbook._core.influence import quantile_influence
-from rankbook._core.sandwich import sandwich
-from rankbook._core.solution import Solution
-from rankbook._input.basis import triangle_of
 from rankbook._input.call import accepts_formula
 from rankbook._input.extras import nonnegative
 from rankbook._input.options import choose
@@ -20,17 +14,12 @@ from rankbook._results.fit import Fit, solution_of
 from rankbook._results.summary import Summary, with_details
 from rankbook._solvers.ranking import median
 from rankbook._types import Array, Data, Labelled, Response, RowOption, Slopes
-from rankbook.resistant._estimates import Estimate, bad_cluster, gr, hbr, residual_scale
-from rankbook.resistant._influence import pair_influence
+from rankbook.resistant._estimates import bad_cluster, gr, hbr
+from rankbook.resistant._inference import infer_resistant
 from rankbook.resistant._weights import continuous_columns, leverage_weights, squared_distances
 from rankbook.scores import wilcoxon
 
 _MOST_ROWS = 200_000
-_EXACT = (
-    "Rows with at least half of the weight lie exactly on the fitted line, so there is no scale "
-    "for the errors, and the standard errors are NaN. If the response was rounded or counted, use "
-    "rankbook.fit(..., rounded_to=its step)."
-)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -110,7 +99,8 @@ def resistant_fit(
         Labels of groups within which the errors may be dependent.
     distances : str or vector, optional
         Robust distances, not squared. By default they come from the minimum covariance
-        determinant (MCD) of the columns that are no factor and take more than two values.
+        determinant (MCD) of the columns that are no factor and take more than two values. The
+        number of those columns sets the cutoff, for given distances too.
     initial : vector or dict, optional
         For HBR, the intercept and slopes to use in place of least trimmed squares.
     screen : bool
@@ -154,7 +144,7 @@ def resistant_fit(
         again = hbr(sample, w, ~bad, resid - median(resid[~bad]))
         about_screen = _about_screen(int(bad.sum()), sample.n)
     title = f"Resistant rank regression ({method.upper()})"
-    solution, scale = _solution(
+    solution, scale = infer_resistant(
         title, sample, estimate, again.slopes, [about_distances, about_screen]
     )
     return ResistantFit(
@@ -167,47 +157,6 @@ def resistant_fit(
         _distances=np.sqrt(Q),
         _source=source,
     )
-
-
-def _solution(
-    title: str, sample: Sample, estimate: Estimate, again: Array, notes: list[str]
-) -> tuple[Solution, float]:
-    """The estimate with its level and its sandwich, and the scale of its residuals.
-
-    `again` are the slopes with the estimate as its own start. They differ from it by what survives
-    of the start's error, which the sandwich does not see.
-    """
-    design, rows, errors = sample.design, estimate.rows, read_errors(sample, "sandwich", None)
-    resid = sample.residuals(estimate.slopes)
-    level = median(resid[rows])
-    scale = residual_scale(resid, estimate.weights)
-    e, Q, width = resid[rows] - level, design.Q[rows], 3 * scale * rows.sum() ** (-1 / 3)
-    slopes = pair_influence(e, Q, estimate.b, width)
-    influence = np.zeros((sample.n, sample.p + 1))
-    influence[rows] = np.column_stack([quantile_influence(e, Q, slopes, 0.5, width), slopes])
-    # A row far off the line steadies no slope, so it must not count in the rows' leverages.
-    held = estimate.weights / np.maximum(1, np.abs(resid - level) / (3 * scale or np.inf)) ** 2
-    covariance = sandwich(influence, design.Q, errors.cluster, held)
-    moved = np.append(
-        median(sample.residuals(again)[rows]) - level, design.R @ (again - estimate.slopes)
-    )
-    covariance = replace(covariance, triangle=triangle_of(np.vstack([covariance.triangle, moved])))
-    solution = Solution(
-        title,
-        sample,
-        estimate.slopes,
-        level,
-        covariance,
-        resists_leverage=True,
-        weights=estimate.weights,
-    )
-    if not scale and np.ptp(resid):
-        notes = [*notes, _EXACT]
-    elif not scale:
-        notes = [*notes, *about_scales(sample, resid, "", False)]
-    else:
-        notes = [*notes, *about_sandwich(solution, errors)]
-    return replace(solution, notes=warn_of(notes)), scale
 
 
 def _residuals(sample: Sample, initial: Slopes) -> Array:

@@ -24,7 +24,7 @@ def leverage_weights(squared_distances: Array, p: int) -> Array:
 
 
 def outlyingness(resid: Array, w: Array) -> Array:
-    r"""HBR's :math:`|a_i| / \sqrt c`: a pair weighs one over the product of two, or at most 1.
+    r"""HBR's :math:`|a_i| / k`: a pair weighs one over the product of two, or at most 1.
 
     `resid` are the residuals from a resistant start, and `w` the `leverage_weights`. The scale of
     the residuals cancels.

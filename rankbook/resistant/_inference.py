@@ -1,0 +1,110 @@
+"""The level of a resistant fit, and the sandwich for any weights on the pairs of rows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rankbook._core.cautions import about_sandwich, about_scales, warn_of
+from rankbook._core.errors import read_errors
+from rankbook._core.influence import bandwidth
+from rankbook._core.rounded import about_rounding
+from rankbook._core.sandwich import sandwich
+from rankbook._core.solution import Solution
+from rankbook._input.basis import triangle_of
+from rankbook._input.sample import Sample
+from rankbook._solvers.ranking import median
+from rankbook._solvers.weighted import PairWeights
+from rankbook._types import Array
+from rankbook.resistant._estimates import Estimate, residual_scale
+from rankbook.scores import wilcoxon
+
+_EXACT = (
+    "Rows with at least half of the weight lie exactly on the fitted line, so there is no scale "
+    "for the errors, and the standard errors are NaN. If the response was rounded or counted, use "
+    "rankbook.fit(..., rounded_to=its step)."
+)
+
+
+def infer_resistant(
+    title: str, sample: Sample, estimate: Estimate, again: Array, notes: list[str]
+) -> tuple[Solution, float]:
+    """The estimate with its level and its sandwich, and the scale of its residuals.
+
+    `again` are the slopes with the estimate as its own start. They differ from it by what survives
+    of the start's error, which the sandwich does not see.
+    """
+    design, rows, errors = sample.design, estimate.rows, read_errors(sample, "sandwich", None)
+    resid = sample.residuals(estimate.slopes)
+    level = median(resid[rows])
+    scale = residual_scale(resid, estimate.weights)
+    e, Q, width = resid[rows] - level, design.Q[rows], 3 * scale * rows.sum() ** (-1 / 3)
+    slopes = pair_influence(e, Q, estimate.b, width)
+    influence = np.zeros((sample.n, sample.p + 1))
+    influence[rows] = np.column_stack([median_influence(e, Q, slopes, scale), slopes])
+    # A row far off the line steadies no slope, so it must not count in the rows' leverages.
+    held = estimate.weights / np.maximum(1, np.abs(resid - level) / (3 * scale or np.inf)) ** 2
+    covariance = sandwich(influence, design.Q, errors.cluster, held)
+    moved = np.append(
+        median(sample.residuals(again)[rows]) - level, design.R @ (again - estimate.slopes)
+    )
+    covariance = replace(covariance, triangle=triangle_of(np.vstack([covariance.triangle, moved])))
+    solution = Solution(
+        title,
+        sample,
+        estimate.slopes,
+        level,
+        covariance,
+        resists_leverage=True,
+        weights=estimate.weights,
+    )
+    if not scale and np.ptp(resid):
+        notes = [*notes, _EXACT]
+    elif not scale:
+        notes = [*notes, *about_scales(sample, resid, "", False)]
+    else:
+        notes = [*notes, *about_sandwich(solution, errors)]
+    # With a step of infinity, this speaks only of a binary response.
+    notes.append(about_rounding(sample, resid, wilcoxon().standardized(sample.n), np.inf))
+    return replace(solution, notes=warn_of(notes)), scale
+
+
+def pair_influence(resid: Array, X: Array, b: PairWeights, width: float) -> Array:
+    """The rows A⁻¹h_i, whose sum is about the error in the slopes; NaN if `width` is 0.
+
+    h_i is the sum over j of b_ij (x_i - x_j) sign(e_i - e_j). A is the sum of
+    b_ij (x_i - x_j)(x_i - x_j)' / width over the pairs of residuals within `width` of each other,
+    which is doubled until those pairs tell every column apart.
+    """
+    if not (width and X.size):
+        return np.full(X.shape, np.nan)
+    order = resid.argsort()
+    X = X - b.totals @ X / b.totals.sum()
+    ordered, values = resid[order], np.column_stack([np.ones(len(X)), X])
+
+    def below(bound: Array, *, inclusive: bool) -> Array:
+        """The sum of b_ij (x_i - x_j) over the j whose residual is below row i's bound."""
+        sums = b.before(
+            order, ordered.searchsorted(bound, "right" if inclusive else "left"), values
+        )
+        return sums[:, :1] * X - sums[:, 1:]
+
+    everything = below(np.full(len(X), np.inf), inclusive=True)
+    h = below(resid, inclusive=False) - (everything - below(resid, inclusive=True))
+    while True:
+        edge = width * (1 + 1e-7)  # rounded data put many pairs at the very edge
+        close = below(resid + edge, inclusive=True) - below(resid - edge, inclusive=False)
+        shares = np.linalg.eigvals(np.linalg.solve(X.T @ everything, X.T @ close)).real
+        if shares.min() > 1e-6 or width > np.ptp(resid):
+            return np.linalg.solve(X.T @ close / width, h.T).T
+        width *= 2
+
+
+def median_influence(resid: Array, X: Array, slopes: Array, scale: float) -> Array:
+    """The influence on the median residual, which is 0, given that on the `slopes`.
+
+    The usual window lies between two quantiles. Many outliers would stretch it, so `scale` caps it.
+    """
+    width = max(min(bandwidth(resid, [0.5]), 3 * scale), 2 * np.abs(resid).min())
+    near = np.abs(resid) <= width * (0.5 + 1e-7)
+    rows = (np.sign(resid) * width / 2 - slopes @ X[near].sum(axis=0)) / near.sum()
+    return rows if scale else np.nan * rows
