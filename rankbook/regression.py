@@ -12,14 +12,15 @@ from rankbook._core.weighted import weighted_dispersion, weighted_jaeckel
 from rankbook._core.weighted_inference import infer_weighted, read_weights
 from rankbook._input.call import accepts_formula
 from rankbook._input.hypothesis import parse_hypothesis, reduction
-from rankbook._input.options import choose
+from rankbook._input.options import choose, count, error_rate
 from rankbook._input.sample import Sample, read_sample
+from rankbook._messages import require_memory
 from rankbook._results.fit import Fit, solution_of
 from rankbook._results.summary import Summary, method_name, with_details
 from rankbook._results.test import TestResult, f_test
 from rankbook._solvers.dispersion._certificate import duality_gap
 from rankbook._types import Data, Hypothesis, Labelled, Response, RowOption
-from rankbook.diagnostics import studentize
+from rankbook.diagnostics import Limits, simulate_studentized, studentize
 from rankbook.scores import Score, as_score
 
 __all__ = ["RankFit", "dispersion", "drop_in_dispersion", "drop_statistic", "duality_gap", "fit"]
@@ -73,11 +74,37 @@ class RankFit(Fit):
 
     @property
     def resid_studentized(self) -> Labelled:
-        """Each residual over an estimate of its standard deviation (chapter 10)."""
+        """Each residual over an estimate of its standard deviation (chapter 10).
+
+        In a small sample many lie beyond ±2 by chance: judge them by `studentized_limits`.
+        """
         solution_of(self).require_plain("Studentizing", "resid, or a fit with the default options")
         e, design = solution_of(self).resid, solution_of(self).design
         scales = self.dispersion, self.tau, self.tau_intercept
         return design.label_rows(studentize(e, design.leverage, design.p, *scales))
+
+    def studentized_limits(
+        self, alpha: float = 0.05, *, replications: int = 1000, seed: int | tuple[int, ...] = 0
+    ) -> Limits:
+        """Limits for `resid_studentized`, from fits to normal errors on this design (chapter 10).
+
+        The simulated fits have this fit's options. The law of their studentized residuals depends
+        neither on the coefficients nor on the scale of the errors.
+
+        Parameters
+        ----------
+        alpha : float
+            The share of rows, or of samples, that may exceed the limits.
+        replications, seed
+            The number of simulated samples, and the seed of their errors.
+        """
+        solution, alpha = solution_of(self), error_rate(alpha)
+        solution.require_plain("Studentizing", "resid, or a fit with the default options")
+        shape = count(replications, "replications", round(1 / alpha)), self.nobs
+        require_memory(shape[0] * shape[1], "The simulation", "Ask for fewer replications.")
+        Y = np.random.default_rng(seed).normal(size=shape)
+        options = self.score, self._tau_method, self._intercept_method == "median"
+        return Limits(alpha, simulate_studentized(solution.design, Y, *options))
 
     def drop_test(self, hypothesis: Hypothesis | Fit) -> TestResult:
         r"""Test :math:`R\beta = r` by how much it raises the minimum dispersion (chapter 3).

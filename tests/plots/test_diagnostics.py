@@ -46,3 +46,19 @@ def test_refusals(fit):
         rb.plots.diagnostics(fit, ax=plt.subplots()[1])
     with pytest.raises(ValueError, match="result of rankbook.fit"):
         rb.plots.qq([1, 2, 3])
+
+
+def test_the_simulated_limits_are_drawn(fit):
+    limits = fit.studentized_limits()
+    first, second, third = rb.plots.diagnostics(fit)
+    for ax in first, third:
+        assert [line.get_ydata()[0] for line in ax.lines[2:4]] == [-limits.sample, limits.sample]
+        assert ax.patches[0].get_window_extent().transformed(ax.transData.inverted()).y1 == (
+            pytest.approx(limits.row)
+        )
+    assert set(second.collections[0].get_paths()[0].vertices[:, 1]) == set(limits.envelope.flat)
+    plain = rb.plots.residuals(fit, limits=False)
+    assert [line.get_ydata()[0] for line in plain.lines[2:]] == [-2, 2] and not plain.patches
+    other = rb.fit("stack_loss ~ air_flow", rb.datasets.load("stackloss")[1:])
+    with pytest.raises(ValueError, match="other rows"):
+        rb.plots.qq(other, limits=limits)
