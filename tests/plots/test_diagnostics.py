@@ -59,6 +59,6 @@ def test_the_simulated_limits_are_drawn(fit):
     assert set(second.collections[0].get_paths()[0].vertices[:, 1]) == set(limits.envelope.flat)
     plain = rb.plots.residuals(fit, limits=False)
     assert [line.get_ydata()[0] for line in plain.lines[2:]] == [-2, 2] and not plain.patches
-    other = rb.fit("stack_loss ~ air_flow", rb.datasets.load("stackloss")[1:])
+    other = rb.fit("log_burn ~ nitrogen", rb.datasets.load("tobacco"))
     with pytest.raises(ValueError, match="other rows"):
         rb.plots.qq(other, limits=limits)
