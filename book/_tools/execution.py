@@ -100,7 +100,7 @@ def execute(pages: list[Path], jobs: int) -> list[str]:
 
 async def _run(notebook: Any, cores: int) -> list[str]:
     """Fill in the outputs. A false assertion or a warning is noted, and any other error ends it."""
-    failures = []
+    failures: list[str] = []
     client = NotebookClient(
         notebook, timeout=1800, allow_errors=True, extra_arguments=KERNEL_ARGUMENTS
     )

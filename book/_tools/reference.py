@@ -23,9 +23,12 @@ def write_pages() -> None:
         for found in pkgutil.iter_modules(package.__path__)
         if not found.name.startswith("_") and ismodule(getattr(package, found.name, package))
     ]
+    modules = [module for module in modules if hasattr(module, "__all__")]
+    for module in modules:  # the list grows by the public modules within them
+        modules += filter(ismodule, (getattr(module, name) for name in module.__all__))
     described: set[int] = set()
     pages = {}
-    for module in *(module for module in modules if hasattr(module, "__all__")), package:
+    for module in *modules, package:
         items = {name: getattr(module, name) for name in module.__all__}
         own = [n for n, item in items.items() if id(item) not in described and not ismodule(item)]
         described.update(map(id, items.values()))

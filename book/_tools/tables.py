@@ -53,11 +53,12 @@ def _table(table: Tag) -> str:
     heads = sum(row.find_parent("thead") is not None for row in rows)
     lines, taken = [], set()  # the places that a cell from a higher row reaches down into
     for i, row in enumerate(rows):
-        entries, j = [], 0
+        entries: list[str] = []
+        j = 0
         for cell in row.find_all(["th", "td"]):
             while (i, j) in taken:
                 entries, j = [*entries, ""], j + 1
-            wide, deep = (int(str(cell.get(span, 1))) for span in ("colspan", "rowspan"))
+            wide, deep = (int(cell.get(span, "1")) for span in ("colspan", "rowspan"))
             taken |= {(i + down, j + right) for down in range(deep) for right in range(wide)}
             side = "c" if wide > 1 else "l" if cell.name == "th" and i >= heads else "r"
             entries.append(rf"\multicolumn{{{wide}}}{{{side}}}{{{_text(cell)}}}")

@@ -39,7 +39,9 @@ def test_the_back_matter_comes_once_and_holds_every_solution(site, text):
     openings = re.findall(r"\f\s*(Solutions to the exercises|Bibliography|Index)\n", text)
     assert openings == ["Solutions to the exercises", "Bibliography", "Index"]
     body, back = re.split(r"\f\s*Solutions to the exercises\n", text)
-    solutions = sum(page.read_text("utf-8").count("{solution-start}") for page in contents.pages())
+    solutions = sum(
+        page.read_text("utf-8").count("`{solution-start} ") for page in contents.pages()
+    )
     assert [len(re.findall("Solution +to +Exercise", t)) for t in (body, back)] == [0, solutions]
 
 
