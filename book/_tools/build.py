@@ -45,7 +45,6 @@ def render(folder: Path, builder: str = "html", **settings: Any) -> None:
         shutil.rmtree(doctrees, ignore_errors=True)
     stamp.unlink(missing_ok=True)
     shutil.rmtree(folder, ignore_errors=True)
-    gc.set_threshold(500_000)  # or else collecting among the pages' nodes takes half of the time
     print(f"Writing {folder.relative_to(ROOT)} ...", flush=True)
     files = [*(f"{name}.md" for name in contents.names()), "book/api/*.rst"]
     if not settings.get("excerpt"):
@@ -121,6 +120,7 @@ def main() -> None:
     parser.add_argument("--run", choices=["yes", "no"], default="yes")
     parser.add_argument("--jobs", type=int, default=min(os.cpu_count() or 1, 4))
     options = parser.parse_args()
+    gc.set_threshold(500_000)  # or else much of the time goes to collecting among the pages' nodes
     target, draft = options.target, options.run == "no"
 
     pages = contents.pages()

@@ -8,6 +8,7 @@ from typing import Any
 from docutils import nodes
 from labels import Labels
 from sphinx import addnodes
+from sphinx.util import logging
 
 
 def setup(app: Any) -> dict[str, bool]:
@@ -30,7 +31,7 @@ def _detach(app: Any, doctree: Any) -> None:
         if link.get("refdomain") == "py" or link["reftype"] in ("doc", "myst"):
             link.replace_self(link.children)
         elif label not in labels.names:
-            print(f"{source}:{link.line}: note: no page has the label {label!r}")
+            logging.getLogger(__name__).warning(f"no page has the label {label!r}", location=link)
             link.replace_self(nodes.Text(f"[{label}?]"))
         elif link.get("refexplicit"):
             link.replace_self(nodes.Text(link.astext().replace("%s", labels.numbers[label])))

@@ -4,7 +4,7 @@ import pkgutil
 import re
 from dataclasses import is_dataclass
 from importlib import import_module
-from inspect import isclass, ismodule
+from inspect import isclass, isfunction, ismodule
 from typing import Any
 
 from contents import ROOT
@@ -60,7 +60,13 @@ def setup(app: Any) -> dict[str, bool]:
     app.add_directive("modules", _Modules)
     app.connect("autodoc-process-signature", _hide_constructor)
     app.connect("autodoc-process-docstring", _keep_colon, priority=400)
+    app.connect("autodoc-skip-member", _skip_foreign)
     return {"parallel_read_safe": True}
+
+
+def _skip_foreign(app: Any, what: str, name: str, item: Any, *_: Any) -> bool | None:
+    """Leave out methods that another package adds to our classes, as scikit-learn does."""
+    return True if isfunction(item) and not item.__module__.startswith("rankbook") else None
 
 
 def _keep_colon(app: Any, what: str, name: str, item: Any, options: Any, lines: list[str]) -> None:

@@ -42,7 +42,7 @@ def test_the_back_matter_comes_once_and_holds_every_solution(site, text):
     solutions = sum(
         page.read_text("utf-8").count("`{solution-start} ") for page in contents.pages()
     )
-    assert [len(re.findall("Solution +to +Exercise", t)) for t in (body, back)] == [0, solutions]
+    assert [len(re.findall("(?m)^\\s*Solution\\b", t)) for t in (body, back)] == [0, solutions]
 
 
 def test_folded_code_is_not_printed(site, text):
