@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-HEADER = "| Work | Against | Ratio | Range | Target | Our time | Peak MB |\n" + "|---" * 7 + "|"
+HEADER = "| Work | Against | Ratio | Range | Target | Our time | Peak MB |\n" + "|:--" * 7 + "|"
 
 
 def clock():
@@ -84,4 +84,4 @@ def _rounded(value):
 
 
 def _ratio(value):
-    return f"1/{_rounded(1 / value)}" if value < 0.4 else _rounded(value)
+    return f"1/{_rounded(1 / value)}" if value < 0.2 else _rounded(value)
