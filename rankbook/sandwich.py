@@ -16,10 +16,18 @@ from rankbook._input.options import probability
 from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit
 from rankbook._results.summary import Summary, with_details
+from rankbook._solvers.windows import window_means, window_scatter
 from rankbook._types import Array, Data, Response, RowOption
 from rankbook.scores import quantile
 
-__all__ = ["QuantileFit", "check_scores", "quantile_fit", "slope_influence"]
+__all__ = [
+    "QuantileFit",
+    "check_scores",
+    "quantile_fit",
+    "slope_influence",
+    "window_means",
+    "window_scatter",
+]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

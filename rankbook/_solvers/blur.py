@@ -10,6 +10,7 @@ from copy import copy
 
 import numpy as np
 
+from rankbook._solvers.windows import running_sums, window_means, window_scatter
 from rankbook._types import Array, Positions
 
 # The ends of intervals that are this close, in widths, touch.
@@ -39,7 +40,7 @@ class Blur:
         # In units of the width. Longer gaps change nothing, and closing them tames outliers.
         gaps = np.minimum(gaps, width) / width if width else np.sign(gaps)
         self.apart = gaps > 1 - _TOUCH
-        self.places = _running(gaps)
+        self.places = running_sums(gaps)
         self.quantiles = np.interp(self.mass.cumsum()[:-1], *pooled_law(self.places, self.mass))
 
     def scores(self) -> Array:
@@ -49,11 +50,7 @@ class Blur:
     def curvature(self, Z: Array) -> Array:
         """The Hessian in the coefficients of Z: each window's scatter matrix, times its rise."""
         Z, rises = Z.take(self.order, 0), np.where(self.apart, 0.0, self.rises)
-        first, stop = self._windows()
-        totals, means = self._window_means(Z, first, stop)
-        covering = np.bincount(first, rises, len(Z) + 1) - np.bincount(stop, rises, len(Z) + 1)
-        squares = (Z.T * (self.mass * covering.cumsum()[:-1])) @ Z
-        return (squares - (means.T * (rises * totals)) @ means) / self.width
+        return window_scatter(Z, self.mass, *self._windows(), rises) / self.width
 
     def rate(self) -> float:
         """What `curvature` is on average, for one column of length 1 in random order."""
@@ -63,7 +60,7 @@ class Blur:
 
     def local_means(self, Z: Array) -> Array:
         """The mean row of Z in the window of each rise."""
-        return self._window_means(Z.take(self.order, 0), *self._windows())[1]
+        return window_means(Z.take(self.order, 0), self.mass, *self._windows())[1]
 
     def projections(self, Z: Array, local_means: Array) -> Array:
         """Each row's part in the gradient Z'scores: its own term, and its push on others' ranks."""
@@ -80,23 +77,13 @@ class Blur:
         first = self.places.searchsorted(self.quantiles - reach)
         return first, self.places.searchsorted(self.quantiles + reach)
 
-    def _window_means(
-        self, ordered: Array, first: Positions, stop: Positions
-    ) -> tuple[Array, Array]:
-        mass, sums = _running(self.mass), _running(ordered, self.mass[:, None])
-        totals = mass[stop] - mass[first]
-        means = sums.take(stop, 0)
-        means -= sums.take(first, 0)
-        means /= totals[:, None]
-        return totals, means
-
     def _passed(self, values: Array) -> Array:
         """For each sorted row, the sum of `values` times its interval's share above each quantile.
 
         The running sum of `values` is a step function, and this is its mean over the interval.
         """
         steps = values.cumsum(axis=0)
-        integral = _running(steps[:-1], np.diff(self.quantiles)[:, None])
+        integral = running_sums(steps[:-1], np.diff(self.quantiles)[:, None])
 
         def up_to(end: Array) -> Array:
             last = np.maximum(self.quantiles.searchsorted(end) - 1, 0)
@@ -119,7 +106,7 @@ def pooled_law(ordered: Array, mass: Array) -> tuple[Array, Array]:
     ends = np.concatenate([ordered - 0.5, ordered + 0.5])
     order = ends.argsort(kind="stable")
     density = np.concatenate([mass, -mass])[order].cumsum()[:-1]
-    return _running(density * np.diff(ends[order])), ends[order]
+    return running_sums(density * np.diff(ends[order])), ends[order]
 
 
 def blurred_quantile(resid: Array, u: float, width: float, mass: Array | None = None) -> float:
@@ -132,11 +119,3 @@ def blurred_quantile(resid: Array, u: float, width: float, mass: Array | None = 
         return float(low + high) / 2
     near = np.clip((ordered - low) / width, -2, 2)
     return float(low + width * np.interp(target, *pooled_law(near, mass)))
-
-
-def _running(values: Array, factors: Array | float = 1.0) -> Array:
-    """The sums of the first 0, 1, ..., n rows, each times its factor."""
-    sums = np.empty((len(values) + 1, *values.shape[1:]))
-    sums[0] = 0.0
-    np.multiply(values, factors, out=sums[1:])
-    return sums.cumsum(axis=0, out=sums)
