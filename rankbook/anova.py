@@ -39,7 +39,8 @@ def anova(
     equally weighted average over the factors it interacts with. A factor that interacts with a
     covariate is tested where that covariate is 0, with a warning if that is not its centre:
     write ``center(x)`` to test at its mean. Numbers and booleans are covariates unless they are
-    put in ``C()``. In ``a / b`` the levels of `b` are counted within `a`, whatever their labels.
+    put in ``C()``. In ``a / b`` the levels of `b` are counted within `a`, whatever their labels
+    and however many there are, and `a` is tested on their equally weighted average.
     Each test is :math:`F = (RD/q) / (\hat\tau/2)`, with the full model's :math:`\hat\tau`.
 
     Parameters
@@ -99,8 +100,7 @@ def _checked(design: Design) -> Design:
     """Warn of whatever makes the table differ from the one expected."""
     if not design.terms:
         raise ValueError("The model has no terms to test: put one on the right of '~'.")
-    if design.aliased:
-        _warn_of_aliases(design)
+    _warn_of_aliases(design)
     _warn_of_codes(design)
     _warn_of_origins(design)
     return design
@@ -139,7 +139,9 @@ def _untestable(design: Design) -> list[str]:
 
 
 def _warn_of_aliases(design: Design) -> None:
-    short = [term for term, names in design.terms.items() if _kept(design, term) != names]
+    short = [t for t, names in design.terms.items() if not names or _kept(design, t) != names]
+    if not short:
+        return
     text = f"Collinear columns or empty cells take degrees of freedom from {listed(short)}."
     if untestable := _untestable(design):
         text += f" They leave no type III test of {listed(untestable)}: NaN. Simplify the model."

@@ -67,7 +67,7 @@ def have_one_unit(texts: list[str]) -> bool:
 def check_labels(labels: list[str], name: str) -> None:
     """Warn of distinct labels that are probably not meant as levels of their own."""
     marks = [label for label in labels if label.casefold() in _MISSING_MARKS]
-    if marks:
+    if marks and not (marks == ["-"] and "+" in labels):  # the two settings of a factor
         warn(
             f"{name} has the level {listed(marks)}, which is kept as a group of its own. If it "
             f"marks a missing value, read the file with pandas.read_csv(..., na_values={marks})."

@@ -1,5 +1,6 @@
 """A formula is the model that its author would compute by hand."""
 
+import math
 import pickle
 
 import numpy as np
@@ -209,3 +210,72 @@ def test_nested_labels_need_not_repeat(d, right):
 def test_anova_speaks_of_the_terms_as_typed(d):
     with pytest.raises(ValueError, match=r"^'np.log\(z\)' is infinite or undefined"):
         rb.anova("y ~ g * np.log(z)", d)
+
+
+def test_groups_with_unequal_numbers_of_plots_are_compared_by_their_average_plot(d):
+    d["plot"] = d.g + (d.index // 3 % d.g.map({"a": 2, "b": 3, "c": 4})).astype(str)
+    cells = rb.fit("y ~ plot", d, tau=1)
+    a = "plot[T.a1] / 2"
+    b = " + ".join(f"plot[T.b{k}] / 3" for k in range(3))
+    c = " + ".join(f"plot[T.c{k}] / 4" for k in range(4))
+    table = rb.anova("y ~ g / plot", d, tau=1)
+    assert list(table.df) == [2, 6]
+    assert_allclose(table.F["g"], cells.drop_test([f"{a} = {b}", f"{a} = {c}"]).statistic)
+    with pytest.warns(rb.RankbookWarning, match="no type III test of 'g:plot'"):
+        rb.anova("y ~ g / plot", d.assign(plot=d.g + "0"))
+
+
+@pytest.mark.filterwarnings("ignore:Dropped")
+@pytest.mark.parametrize(
+    ("right", "name"),
+    [
+        ("C(k)", "C(k)[T.1]"),
+        ("C(k % 2)", "C(k % 2)[T.1.0]"),
+        ("C(np.minimum(k, 2))", "C(np.minimum(k, 2))[T.1.0]"),
+        ("C(k) + k:x", "C(k)[T.1.0]"),
+        ("C((x > 5) * 1)", "C((x > 5) * 1)[T.1]"),
+        ("C((x // 4).astype(int))", "C((x // 4).astype(int))[T.1]"),
+    ],
+)
+def test_levels_have_the_names_that_release_0_1_gave_them(d, right, name):
+    d["k"] = d.index % 5
+    for data in (d, d.assign(x=d.x.mask(d.index == 3))):
+        fit = rb.fit(f"y ~ {right}", data)
+        assert fit.params.index[1] == name
+        assert_allclose(fit.predict(d[5:9]), fit.fittedvalues.loc[5:8])
+
+
+def test_an_imported_namesake_hides_no_transform(d):
+    from sympy import I, Sum  # noqa: F401
+
+    log = math.log  # noqa: F841
+    fit = rb.fit("y ~ log(x) + I(z**2) + C(g, Sum)", d)
+    assert_fits(fit, d.y, np.log(d.x), d.z**2, *(1 * (d.g == g) - (d.g == "c") for g in "ab"))
+
+
+def test_a_function_that_refuses_whole_numbers_is_given_floats(d):
+    def inverse(values):
+        return values**-1
+
+    d["k"] = d.index + 1
+    assert_fits(rb.fit("y ~ inverse(k)", d), d.y, 1 / d.k)
+
+
+def test_text_is_in_an_expression_what_it_is_by_itself(d):
+    text = d.assign(x=d.x.map(repr), b=(d.z > 0).map(str), g=d.g.mask(d.index < 9, d.g + " "))
+    fit = rb.fit("y ~ np.where(x > 5, x, 0) + np.where(b, z, 0) + I(g == 'a')", text)
+    assert_fits(fit, d.y, d.x * (d.x > 5), d.z * (d.z > 0), d.g == "a")
+    for new in (text[:5], d.assign(b=d.z > 0)[:5]):
+        assert_allclose(fit.predict(new), fit.fittedvalues[:5])
+
+
+@pytest.mark.parametrize(
+    "term", ["code.str[:2]", "code.astype(str).str[:2]", "code.isin(['100', '101'])"]
+)
+def test_digits_stay_text_for_an_expression_that_needs_text(d, term):
+    d["code"] = ["010", "011", "100", "101"] * 12
+    assert_fits(rb.fit(f"y ~ I({term})", d), d.y, d.code >= "100")
+
+
+def test_a_minus_beside_a_plus_is_a_level(d):
+    assert_fits(rb.fit("y ~ sign", d.assign(sign=np.where(d.z > 0, "+", "-"))), d.y, d.z < 0)

@@ -41,7 +41,7 @@ class TermEncoder:
         return not any(values.is_factor for values in self.values.values())
 
     def sum_coded(self) -> Columns:
-        return model_matrix(self.terms, summing_to_zero(self.terms, self.values), self.rows.sum())
+        return summing_to_zero(self.terms, self.values, self.rows.sum())
 
     def encode(
         self, new: Any, only: Collection[str] | None = None
@@ -83,7 +83,7 @@ class TermEncoder:
         alone = evaluation.values(fitted.is_factor)
         again = again and _same(alone.table[self.rows], fitted.table)
         if column_of(code)[0] not in names.columns and not again:
-            both = pd.concat([_numbers_if(self.data, new), new])
+            both = pd.concat([self.data, new])
             rows = np.concatenate([self.rows, complete])
             table = Evaluation(code, names, both, rows, self.learnt[code]).values().table
             above, below = table[: len(self.rows)][self.rows], table[len(self.rows) :]
@@ -127,15 +127,6 @@ def _like(fitted: pd.Series, new: pd.Series, name: str) -> Any:
     with np.errstate(invalid="ignore"):
         typed = numbers.astype({"b": bool, "f": float}.get(kind, np.int64))
     return typed if np.array_equal(typed, numbers) else numbers
-
-
-def _numbers_if(fitted: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    """Fitted numbers in text cannot share a column with new numbers that are not."""
-    fitted = fitted.copy(deep=False)
-    for name in fitted:
-        if fitted[name].dtype.kind == "O" and new[name].dtype.kind in "iuf":
-            fitted[name] = read_column(fitted[name], f"Column {name!r}", quiet=True)
-    return fitted
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -5,7 +5,7 @@ Every call and operator in it passes through `Evaluation.call`, so that
 - arithmetic is that of real numbers, and a NaN that it makes is undefined, not missing;
 - a transform such as ``center`` learns from the complete rows, and remembers what it learnt;
 - a matrix past the limit on memory is refused before it is made;
-- a function that cannot bear the incomplete rows is given the others.
+- a function that cannot bear the incomplete rows is given the others, as floats if need be.
 """
 
 import ast
@@ -121,14 +121,18 @@ class Evaluation:
         return result
 
     def tolerant(self, function: Any, args: Any, options: dict[str, Any]) -> Any:
+        """Try the arguments as they are, then their complete rows, and then those as floats."""
         rows = self.rows & self.present(args)
-        if rows.all() or not rows.any():
-            return function(*args, **options)
         with suppress(Exception):
             result = function(*args, **options)
-            if not np.all(pd.isna(result)):
+            if rows.all() or not rows.any() or not np.all(pd.isna(result)):
                 return result
-        return self.only(rows, function, args, options)
+        try:
+            return self.only(rows, function, args, options)
+        except Exception:
+            with suppress(Exception):
+                return self.only(rows, function, map(as_real, args), options)
+            raise
 
     def only(self, rows: Mask, function: Any, args: Any, options: dict[str, Any]) -> Any:
         """Apply a function to some rows. Its result is NaN on the others."""

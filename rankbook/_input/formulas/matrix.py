@@ -14,6 +14,7 @@ from rankbook._input.formulas.syntax import column_of, label
 from rankbook._input.formulas.terms import Term, is_code, term_label
 from rankbook._input.formulas.values import Values
 from rankbook._input.frames import Columns, require_design_memory
+from rankbook._types import Array
 
 
 def model_matrix(terms: list[Term], values: dict[str, Values], n: int) -> Columns:
@@ -51,20 +52,36 @@ def factors(values: dict[str, Values]) -> dict[str, pd.Categorical]:
     return {column_of(code)[0] or label(code): v.table for code, v in values.items() if v.is_factor}
 
 
-def summing_to_zero(terms: list[Term], values: dict[str, Values]) -> dict[str, Values]:
-    """Every factor in sum coding. One that occurs only inside others is numbered within them."""
-    recoded, sets = dict(values), [set(term) for term in terms]
-    labels = {code for code in values if values[code].is_factor}
+def summing_to_zero(terms: list[Term], values: dict[str, Values], n: int) -> Columns:
+    """The columns with every factor in sum coding. In ``a / b``, b sums to zero within each a."""
+    recoded, nested = dict(values), {}
+    written = {frozenset(term): term_label(term) for term in terms}
+    labels = frozenset(code for code in values if values[code].is_factor)
     for code in labels:
         table = values[code].table
-        outer = labels.intersection(*(term for term in sets if code in term)) - {code}
-        if outer and outer in sets:
-            within = pd.Series(table.codes).groupby([values[other].table.codes for other in outer])
-            table = pd.Categorical(within.rank(method="dense").astype(int))
-        recoded[code] = replace(
-            values[code], table=table, coding={"contrasts": ContrastsRegistry.sum()}
-        )
-    return recoded
+        outer = labels.intersection(*(term for term in written if code in term)) - {code}
+        if outer and outer in written:
+            groups = [values[other].table.codes for other in sorted(outer)]
+            table = pd.Categorical(pd.Series(table.codes).groupby(groups).rank("dense").astype(int))
+            nested[written.get(outer | {code}, "")] = groups, table.codes
+        coding = {"contrasts": ContrastsRegistry.sum()}
+        recoded[code] = replace(values[code], table=table, coding=coding)
+    X, names, parts = model_matrix(terms, recoded, n)
+    columns = dict(zip(names, X.T, strict=True))
+    for term in nested.keys() & parts.keys():
+        own = {f"{term}[{k}]": column for k, column in enumerate(_within(*nested[term]))}
+        columns, parts[term] = columns | own, list(own)
+    names = [name for part in parts.values() for name in part]
+    X = np.column_stack([X[:, :0], *(columns[name] for name in names)])
+    return Columns(np.ascontiguousarray(X), names, parts)
+
+
+def _within(groups: list[np.ndarray], inner: np.ndarray) -> list[Array]:
+    """Each cell less the last of its group. The groups may differ in their numbers of cells."""
+    cell = pd.Series(inner).groupby([*groups, inner]).ngroup()
+    last = cell.groupby(groups).transform("max")
+    pairs = np.unique(np.column_stack([cell, last]), axis=0)
+    return [1.0 * (cell.to_numpy() == j) - (cell.to_numpy() == k) for j, k in pairs if j != k]
 
 
 def _for_formulaic(values: Values) -> object:

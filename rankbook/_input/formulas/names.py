@@ -18,6 +18,8 @@ from rankbook._input.options import unknown
 
 # formulaic's own exp10 raises x to the tenth power.
 _TRANSFORMS = TRANSFORMS | {"exp10": partial(np.power, 10.0)}
+# Their log, Treatment, Sum and so on cannot work on a column, so they hide no transform.
+_NAMESAKES = "math", "patsy", "sympy"
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def resolve(code: str, columns: Sequence[str], visible: Mapping[str, Any]) -> Na
             )
         elif node.id in bound:
             continue
-        elif name in visible and _fits(visible[name], node in called, node is tree):
+        elif name in visible and _fits(name, visible[name], node in called, node is tree):
             if isinstance(visible[name], ModuleType):
                 names.modules[node.id] = visible[name].__name__
             else:
@@ -88,8 +90,10 @@ def picked(code: str, names: Names) -> set[str]:
     return found
 
 
-def _fits(value: object, called: bool, alone: bool) -> bool:
+def _fits(name: str, value: object, called: bool, alone: bool) -> bool:
     """Whether an object can be what is called, or what stands alone as a term."""
+    if name in _TRANSFORMS and str(getattr(value, "__module__", "")).split(".")[0] in _NAMESAKES:
+        return False
     return callable(value) if called else not alone or hasattr(value, "__len__")
 
 

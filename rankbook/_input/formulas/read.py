@@ -1,6 +1,5 @@
 """Evaluate a formula on all the rows, then drop the incomplete ones from everything alike."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from rankbook._input.columns import (
     Column,
     complete_rows,
     keep_rows,
-    read_column,
     read_numeric,
     refuse_infinite,
 )
@@ -27,9 +25,15 @@ from rankbook._input.formulas.encoder import TermEncoder, for_new_rows
 from rankbook._input.formulas.evaluation import Evaluation
 from rankbook._input.formulas.matrix import factors, model_matrix
 from rankbook._input.formulas.names import Names, picked, resolve
-from rankbook._input.formulas.syntax import column_of, label
+from rankbook._input.formulas.syntax import label
 from rankbook._input.formulas.terms import Term, expand, is_code, split_formula, term_label
-from rankbook._input.formulas.values import Values, by_row, on_rows
+from rankbook._input.formulas.values import Values, by_row
+from rankbook._input.formulas.variables import (
+    gather,
+    read_variable,
+    with_level_names,
+    with_text_read,
+)
 from rankbook._input.frames import (
     Table,
     as_frame,
@@ -50,14 +54,17 @@ def read_formula(
     warn_if_shifted(frame)
     options = read_extras(extras, frame, {"the data": frame})
     response, terms, names = _parse(text, list(frame.columns), extra_columns(extras))
-    used, vectors = _variables(frame, names)
+    used, vectors = gather(frame, names)
     later = {code: for_new_rows(names[code], vectors) for code in names}
-    columns = {name: _read_variable(used[name], name, response, later) for name in used}
-    rows, runs, values, notes = _evaluate(names, used, describe(columns), missing, options)
+    columns = {name: read_variable(used[name], name, response, later) for name in used}
+    seen = with_text_read(used, columns, later)
+    rows, runs, values, notes = _evaluate(names, seen, describe(columns), missing, options)
     n = int(rows.sum())
+    kept = {name: keep_rows(column, rows) for name, column in columns.items()}
 
     y = _response(values[response], label(response))
-    values = {code: values[code] for term in terms for code in filter(is_code, term)}
+    codes = dict.fromkeys(code for term in terms for code in filter(is_code, term))
+    values = {code: with_level_names(values[code], runs[code], kept) for code in codes}
     factor_levels(factors(values), n)
     if () not in terms:
         _require_intercept(model_matrix(terms, values, n).X if terms else np.empty((n, 0)), text)
@@ -66,14 +73,14 @@ def read_formula(
         term_label(term): [*{v: 0 for code in filter(is_code, term) for v in later[code].columns}]
         for term in terms[1:]
     }
-    kept = {name: keep_rows(columns[name], rows) for code in values for name in later[code].columns}
+    kept = {name: kept[name] for code in values for name in later[code].columns}
     levels = {name: c.categories.tolist() for name, c in kept.items() if hasattr(c, "categories")}
     encoder = TermEncoder(
         terms=terms,
         names={code: later[code] for code in values},
         learnt={code: runs[code].learnt for code in values},
         values=values,
-        data=used[list(kept)].copy(),
+        data=seen[list(kept)].copy(),
         rows=rows,
         levels=levels,
         typical={v: levels[v][0] if v in levels else np.sort(kept[v])[n // 2] for v in kept},
@@ -81,18 +88,8 @@ def read_formula(
     )
     X, parameters, groups = encoder.sum_coded() if sum_coding else model_matrix(terms, values, n)
     notes, index = text_notes(used, columns) + notes, frame.index[rows]
-    return Table(
-        y,
-        X,
-        parameters,
-        groups,
-        label(response),
-        index,
-        encoder,
-        notes,
-        rows,
-        keep_extras(options, rows),
-    )
+    options = keep_extras(options, rows)
+    return Table(y, X, parameters, groups, label(response), index, encoder, notes, rows, options)
 
 
 def _parse(
@@ -112,30 +109,6 @@ def _parse(
     if len(set(map(label, codes))) < len(codes):
         raise ValueError(f"A column has the name of an expression in {text!r}. Rename it.")
     return response, terms, names | {code: resolve(code, columns, visible) for code in codes}
-
-
-def _variables(frame: pd.DataFrame, names: dict[str, Names]) -> tuple[pd.DataFrame, list[str]]:
-    """The columns in use and the caller's vectors that run beside them; the latter's names."""
-    vectors = {}
-    for key, value in (item for found in names.values() for item in found.objects.items()):
-        with suppress(ValueError):
-            if np.shape(value) == (len(frame),):
-                vectors[label(key)] = pd.Series(on_rows(value, key, frame.index)).array
-    columns = {name: frame[name].array for found in names.values() for name in found.columns}
-    return pd.DataFrame(columns | vectors, index=frame.index), list(vectors)
-
-
-def _read_variable(values: pd.Series, name: str, response: str, names: dict[str, Names]) -> Column:
-    """A variable as numbers or labels. The guard on text is for one that is a term by itself."""
-    if column_of(response) == (name, False):
-        return read_numeric(values, f"The response {name!r}")
-    uses = {column_of(code) for code, found in names.items() if name in found.columns}
-    if (name, False) in uses:
-        return read_column(values, f"Column {name!r}")
-    if uses != {(name, True)}:
-        with suppress(ValueError):
-            return read_column(values, f"Column {name!r}")
-    return read_column(values, f"Column {name!r}", as_labels=True)
 
 
 def _evaluate(
