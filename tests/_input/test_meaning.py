@@ -267,6 +267,8 @@ def test_text_is_in_an_expression_what_it_is_by_itself(d):
     assert_fits(fit, d.y, d.x * (d.x > 5), d.z * (d.z > 0), d.g == "a")
     for new in (text[:5], d.assign(b=d.z > 0)[:5]):
         assert_allclose(fit.predict(new), fit.fittedvalues[:5])
+    fit = rb.fit("y ~ C(k) + k:x", d.assign(k=["4", "8", "12"] * 16))
+    assert list(fit.params.index[1:3]) == ["C(k)[T.8.0]", "C(k)[T.12.0]"]
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,8 @@ def with_text_read(
     It stays as written if an expression needs that, as ``code.str[:2]`` and ``code == "07"`` do.
     """
     for name, column in columns.items():
-        codes = [code for code in names if name in names[code].columns and not column_of(code)[0]]
+        codes = [code for code in names if name in names[code].columns]
+        codes = [code for code in codes if column_of(code) != (name, False)]
         if codes and pd.api.types.infer_dtype(data[name]) == "string":
             numbers, read = isinstance(column, np.ndarray), data.copy(deep=False)
             read[name] = column
