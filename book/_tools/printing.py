@@ -160,6 +160,10 @@ class _Vectors(ImageConverter):
 
 
 def setup(app: Any) -> dict[str, bool]:
-    app.set_translator("latex", _Translator)
+    def choose(app: Any) -> None:
+        if app.builder.format == "latex":  # the theme drops its own translator if there is another
+            app.set_translator("latex", _Translator)
+
+    app.connect("builder-inited", choose)
     app.add_post_transform(_Vectors)
     return {"parallel_read_safe": True}
