@@ -35,6 +35,9 @@ class FormulaEncoder:
     def sum_coded(self) -> Columns:
         raise ValueError("This fit was stored by release 0.1. Give anova its formula and data.")
 
+    def for_levels(self, term: str) -> "FormulaEncoder":
+        return self
+
     def encode(
         self, new: Any, only: Collection[str] | None = None
     ) -> tuple[Array, pd.Index | None]:

@@ -51,6 +51,9 @@ class Encoder(Protocol):
     def sum_coded(self) -> Columns | None:
         """The fitted columns in sum coding; None if the coding is immaterial."""
 
+    def for_levels(self, term: str) -> "Encoder":
+        """An encoder of the same columns in which the factors of `term` are variables."""
+
     def encode(
         self, new: Any, only: Collection[str] | None = None
     ) -> tuple[Array, pd.Index | None]:

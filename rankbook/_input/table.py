@@ -62,6 +62,9 @@ class ColumnEncoder:
     def sum_coded(self) -> None:
         return None
 
+    def for_levels(self, term: str) -> "ColumnEncoder":
+        return self
+
     def encode(
         self, new: Any, only: Collection[str] | None = None
     ) -> tuple[Array, pd.Index | None]:

@@ -11,6 +11,7 @@ from rankbook._core.solution import Solution
 from rankbook._input.design import Design
 from rankbook._input.hypothesis import find_term
 from rankbook._input.options import choose, error_rate, unknown
+from rankbook._input.spelling import find_name
 from rankbook._messages import listed, require_memory, warn
 from rankbook._solvers.studentized_range import range_quantile, range_tail
 from rankbook._types import Array
@@ -27,7 +28,7 @@ def compare_levels(solution: Solution, term: str, method: str, alpha: float) -> 
     if not contrasts.any(axis=1).all():
         raise ValueError(
             f"The model makes {listed(names[~contrasts.any(axis=1)])} exactly 0. To compare "
-            f"groups of the levels of {term!r}, give the groups a column of their own."
+            f"groups of the levels of {term!r}, name the term that groups them."
         )
     rows, estimable = solution.design.reduce(contrasts)
     if not estimable.all():
@@ -64,13 +65,15 @@ def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array, str]:
     The text says where the covariates that it interacts with are held.
     """
     encoder, term = design.encoder, find_term(design, name) if isinstance(name, str) else None
+    if term and find_name(name, [term]):  # the term itself, and not a column that it is made from
+        encoder = encoder.for_levels(term)
     factors = [key for key, used in encoder.variables.items() if set(used) <= set(encoder.levels)]
     if term is None:
         raise ValueError(unknown(name, factors, "factor"))
     if term not in factors:
         raise ValueError(
             f"{name!r} is not a factor, so it has no levels to compare. Use a column of labels, "
-            "or write C(column) in a formula, with nothing but the column's name inside."
+            "or write C(...) in a formula."
         )
     own = encoder.variables[term]
     partners = (v for used in encoder.variables.values() if set(used) & set(own) for v in used)

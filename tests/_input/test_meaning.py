@@ -281,3 +281,16 @@ def test_digits_stay_text_for_an_expression_that_needs_text(d, term):
 
 def test_a_minus_beside_a_plus_is_a_level(d):
     assert_fits(rb.fit("y ~ sign", d.assign(sign=np.where(d.z > 0, "+", "-"))), d.y, d.z < 0)
+
+
+@pytest.mark.filterwarnings("ignore:Dropped")
+@pytest.mark.parametrize(
+    "term", ["C(t.dt.quarter)", "C(k%3)", "pd.qcut(z, 3)", "C(x > 5)", "C(g == 'a', Sum)"]
+)
+@pytest.mark.parametrize("rest", ["+ x", "* h", "* x"])
+def test_a_computed_factor_is_compared_as_the_same_column_would_be(d, term, rest):
+    d = d.assign(t=pd.date_range("2020", periods=48, freq="11D"), k=d.index % 5, h=[*"uuvv"] * 12)
+    d["own"] = eval(term, {"C": lambda values, *_: values, "pd": pd, "Sum": None}, dict(d))
+    d.loc[4, "y"] = np.nan
+    expected = rb.fit(f"y ~ C(own) {rest}", d).pairwise("own")
+    assert_allclose(rb.fit(f"y ~ {term} {rest}", d).pairwise(term), expected, atol=1e-7)

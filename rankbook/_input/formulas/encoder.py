@@ -1,7 +1,9 @@
 """Encode new rows exactly as the fitted ones were, or refuse."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from rankbook._input.formulas.evaluation import Evaluation, Learnt
 from rankbook._input.formulas.matrix import model_matrix, summing_to_zero
 from rankbook._input.formulas.names import Names
 from rankbook._input.formulas.syntax import column_of, label, quote
-from rankbook._input.formulas.terms import Term
+from rankbook._input.formulas.terms import Term, is_code, term_label
 from rankbook._input.formulas.values import Values, by_row
 from rankbook._input.frames import Columns, new_frame, on_levels
 from rankbook._types import Array, Mask
@@ -34,7 +36,15 @@ class TermEncoder:
     rows: Mask
     levels: dict[str, list[Any]]
     typical: dict[str, Any]
-    variables: dict[str, list[str]]
+
+    @cached_property
+    def variables(self) -> dict[str, list[str]]:
+        return {
+            term_label(t): [
+                *{v: 0 for code in filter(is_code, t) for v in self.names[code].columns}
+            ]
+            for t in self.terms[1:]
+        }
 
     @property
     def only_covariates(self) -> bool:
@@ -42,6 +52,37 @@ class TermEncoder:
 
     def sum_coded(self) -> Columns:
         return summing_to_zero(self.terms, self.values, self.rows.sum())
+
+    def for_levels(self, term: str) -> "TermEncoder":
+        """If `term` has a computed factor, the same model with each such factor as a variable."""
+        own = {code: quote(label(code)) for code in self.values if self._is_computed(code)}
+        if not any(term_label(t) == term and own.keys() & set(t) for t in self.terms):
+            return self
+        tables = {label(code): self.values[code].table for code in own}
+        levels = {name: table.categories.tolist() for name, table in tables.items()}
+        terms = [tuple(own.get(code, code) for code in t) for t in self.terms]
+        names = self.names | {own[code]: Names([label(code)]) for code in own}
+        data = self.data.copy()
+        for name, table in tables.items():
+            data[name] = table.take(
+                np.where(self.rows, self.rows.cumsum() - 1, -1), allow_fill=True
+            )
+        return replace(
+            self,
+            terms=terms,
+            names=names,
+            learnt=self.learnt | {code: {} for code in own.values()},
+            values={own.get(code, code): values for code, values in self.values.items()},
+            data=data,
+            levels=self.levels | levels,
+            typical=self.typical | {name: found[0] for name, found in levels.items()},
+        )
+
+    def _is_computed(self, code: str) -> bool:
+        """Whether an expression is a factor that does more than rename the cells of its columns."""
+        cells = math.prod(len(self.levels.get(name, ())) for name in self.names[code].columns)
+        values = self.values[code]
+        return values.is_factor and values.width != cells and not column_of(code)[0]
 
     def encode(
         self, new: Any, only: Collection[str] | None = None

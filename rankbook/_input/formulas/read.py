@@ -26,7 +26,7 @@ from rankbook._input.formulas.evaluation import Evaluation
 from rankbook._input.formulas.matrix import factors, model_matrix
 from rankbook._input.formulas.names import Names, picked, resolve
 from rankbook._input.formulas.syntax import label
-from rankbook._input.formulas.terms import Term, expand, is_code, split_formula, term_label
+from rankbook._input.formulas.terms import Term, expand, is_code, split_formula
 from rankbook._input.formulas.values import Values, by_row
 from rankbook._input.formulas.variables import (
     gather,
@@ -69,10 +69,6 @@ def read_formula(
     if () not in terms:
         _require_intercept(model_matrix(terms, values, n).X if terms else np.empty((n, 0)), text)
         terms = [(), *terms]
-    variables = {
-        term_label(term): [*{v: 0 for code in filter(is_code, term) for v in later[code].columns}]
-        for term in terms[1:]
-    }
     kept = {name: kept[name] for code in values for name in later[code].columns}
     levels = {name: c.categories.tolist() for name, c in kept.items() if hasattr(c, "categories")}
     encoder = TermEncoder(
@@ -84,7 +80,6 @@ def read_formula(
         rows=rows,
         levels=levels,
         typical={v: levels[v][0] if v in levels else np.sort(kept[v])[n // 2] for v in kept},
-        variables=variables,
     )
     X, parameters, groups = encoder.sum_coded() if sum_coding else model_matrix(terms, values, n)
     notes, index = text_notes(used, columns) + notes, frame.index[rows]
