@@ -85,6 +85,11 @@ def quantile_fit(
     >>> fit.params.round(3).to_dict()
     {'Intercept': 67.351, 'income': 0.686}
     """
+    if np.ndim(q):
+        raise ValueError(
+            "q must be one number. Fit each quantile in turn, or find them all with "
+            "rankbook.regression_rank_scores and draw them with rankbook.plots.coefficient_path."
+        )
     q = probability(q, "q")
     sample = read_sample(y, X, missing=missing, extras={"cluster": cluster})
     errors, score, a = read_errors(sample, cov, rounded_to), quantile(q), check_scores(sample.n, q)

@@ -8,7 +8,7 @@ from rankbook._core.errors import Errors
 from rankbook._core.solution import Solution
 from rankbook._input.sample import Sample
 from rankbook._messages import listed, warn
-from rankbook._types import Array
+from rankbook._types import Array, Positions
 
 _FEW_CLUSTERS = 10
 
@@ -44,19 +44,10 @@ def about_scales(sample: Sample, resid: Array, about_tau: str, no_level_scale: b
 
 def about_sandwich(solution: Solution, errors: Errors, slopes_only: bool = False) -> list[str]:
     """Which standard errors the sandwich cannot give, or gives badly."""
-    design, found = solution.design, []
-    if errors.cluster is not None and (count := errors.cluster.max() + 1) < _FEW_CLUSTERS:
-        found.append(
-            f"There are only {count} clusters. With fewer than {_FEW_CLUSTERS}, standard errors "
-            "from their differences are rough: read the intervals as a guide only."
-        )
-    lacking = np.isnan(solution.errors)
+    design, lacking = solution.design, np.isnan(solution.errors)
+    found = [] if errors.cluster is None else [_about_clusters(np.bincount(errors.cluster))]
     if not solution.covariance.measured:
-        found.append(
-            "Too many residuals are tied for the sandwich, so the standard errors are NaN. Either "
-            "the fit passes through too large a share of the rows, or the response was rounded or "
-            "counted: then give its step as rounded_to."
-        )
+        found.append(_why_unmeasured(solution))
     elif lacking[int(slopes_only) :].any():
         unit = "row" if errors.cluster is None else "cluster"
         names = [design.names[k] for k, lacks in zip(design.kept, lacking, strict=True) if lacks]
@@ -65,3 +56,32 @@ def about_sandwich(solution: Solution, errors: Errors, slopes_only: bool = False
             f"{unit} decides alone, and no other {unit} shows how much that varies."
         )
     return found
+
+
+def _about_clusters(sizes: Positions) -> str:
+    """Too few clusters, or a few that hold most of the rows."""
+    effective = 1 / ((sizes / sizes.sum()) ** 2).sum()
+    if len(sizes) < _FEW_CLUSTERS:
+        count = f"There are only {len(sizes)} clusters."
+    elif effective < _FEW_CLUSTERS / 2:
+        count = f"The {len(sizes):,} clusters are so unequal that they count as {effective:.1f}."
+    else:
+        return ""
+    return (
+        f"{count} With fewer than {_FEW_CLUSTERS}, standard errors from their differences are "
+        "rough: read the intervals as a guide only."
+    )
+
+
+def _why_unmeasured(solution: Solution) -> str:
+    """A fit ties up to p + 1 residuals by itself; more come from the data."""
+    if np.unique(solution.resid, return_counts=True)[1].max() <= solution.design.p + 1:
+        return (
+            "Too few rows lie near the fit, besides those that it passes through, so the standard "
+            "errors are NaN. Use fewer columns or, for a quantile, one nearer the middle."
+        )
+    return (
+        "Too many residuals are tied for the sandwich, so the standard errors are NaN. Either "
+        "the fit passes through too large a share of the rows, or the response was rounded or "
+        "counted: then give its step as rounded_to."
+    )

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rankbook._input.options import choose, positive
+from rankbook._input.options import positive
 from rankbook._input.sample import Sample
-from rankbook._messages import warn
 from rankbook._types import Positions
 
 
@@ -38,7 +37,12 @@ PLAIN = Errors()
 
 def read_errors(sample: Sample, cov: str, rounded_to: float | None) -> Errors:
     """Check the options against the sample, which has the clusters among its extras."""
-    sandwich = choose(cov, ("iid", "sandwich"), "cov") == "sandwich"
+    if not (isinstance(cov, str) and cov in ("iid", "sandwich")):
+        raise ValueError(
+            f"Unknown cov {cov!r}. Use 'iid' for errors with one law, 'sandwich' for robust "
+            "standard errors like HC2, or cluster= for clustered ones."
+        )
+    sandwich = cov == "sandwich"
     step = 0.0 if rounded_to is None else _step(sample, positive(rounded_to, "rounded_to"))
     if "cluster" not in sample.extras:
         return Errors(sandwich, None, step)
@@ -52,11 +56,9 @@ def read_errors(sample: Sample, cov: str, rounded_to: float | None) -> Errors:
 
 
 def _step(sample: Sample, step: float) -> float:
-    steps = (sample.y - sample.y[0]) / step
-    if (off := np.abs(steps - steps.round()) > 0.01).any():
-        warn(
-            f"rounded_to={step:g}, but {off.sum()} of the {sample.n} values of {sample.response!r} "
-            "are not a whole number of steps from the first. The step must be on the scale of "
-            "the response as it is fitted, after any transformation."
+    if 0 < (extent := np.ptp(sample.y)) < 0.99 * step:
+        raise ValueError(
+            f"rounded_to={step:g} is more than the whole range of {sample.response!r}, "
+            f"{extent:.3g}. Give the step between recorded values, such as 0.01 for two decimals."
         )
     return step

@@ -10,7 +10,7 @@ from rankbook._core.covariance import one_law
 from rankbook._core.errors import Errors
 from rankbook._core.influence import plane_influence, slope_influence
 from rankbook._core.levels import level_influence, level_of, rounded_level_scale
-from rankbook._core.rounded import about_rounding, rounded_tau
+from rankbook._core.rounded import about_rounding, about_step, rounded_tau
 from rankbook._core.sandwich import Sandwich, sandwich
 from rankbook._core.scale.level import median_level
 from rankbook._core.scale.tau import Tau, tau_of_fit
@@ -54,8 +54,8 @@ def infer(
     else:
         no_level_scale = math.isnan(level_scale) and not slopes_only
         notes = about_scales(sample, resid, scale.caution, no_level_scale)
-    notes.append(about_rounding(sample, resid, a, step))
-    solution = replace(solution, notes=warn_of(notes))
+    notes += [about_step(sample, step), about_rounding(sample, resid, a, step)]
+    solution = replace(solution, notes=warn_of(notes), tau_given=scale.given)
     vars(solution)["resid"] = resid - level  # fill the cached property, to save finding ties again
     return solution, scale, level_scale
 

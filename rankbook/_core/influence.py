@@ -118,8 +118,17 @@ def bandwidth(resid: Array, levels: Sequence[float], step: float = 0.0) -> float
     """The distance between the quantiles at u ± h, with Hall and Sheather's h, at the widest u."""
     n, u = len(resid), np.array(levels)
     h = np.minimum([hall_sheather(n, level) for level in levels], 0.4)
-    low, high = np.interp((n + 1) * np.array([u - h, u + h]) - 1, np.arange(n), np.sort(resid))
+    ordered = _tamed(np.sort(resid))
+    low, high = np.interp((n + 1) * np.array([u - h, u + h]) - 1, np.arange(n), ordered)
     return _in_steps(float((high - low).max()), step)
+
+
+def _tamed(ordered: Array) -> Array:
+    """Draw in a wild value or two at each end, which a window about a far quantile can reach."""
+    k = min(2, len(ordered) // 10)
+    low, high = ordered[k], ordered[-1 - k]
+    reach = 5 * (high - low)
+    return ordered.clip(low - reach, high + reach) if reach else ordered
 
 
 def _width_for(tau: float, n: float, jumps: Sequence[float], first: float, step: float) -> float:

@@ -1,5 +1,7 @@
 """Jaeckel's estimate: the one way to it, which always checks the certificate."""
 
+import numpy as np
+
 from rankbook._input.sample import Sample
 from rankbook._messages import warn
 from rankbook._solvers.blurred_minimum import minimize_blurred
@@ -22,6 +24,10 @@ def least_dispersion(sample: Sample, a: Array, step: float = 0.0) -> tuple[Array
     coef, gap = minimum.coef, minimum.gap
     if step:
         coef, gap = minimize_blurred(sample.yc, design.Q, a, step, coef)
+        # Spreading adds at most this to any dispersion, which certifies a step lost in round-off.
+        added, least = step * np.abs(a).sum() / 2, a @ np.sort(sample.yc - design.Q @ coef)
+        if added < gap * least:
+            gap = min(gap, minimum.gap + float(added / least))
     return design.R_inverse @ coef, certified(gap)
 
 

@@ -23,6 +23,22 @@ def rounded_tau(resid: Array, p: int, a: Array, jumps: tuple[float, ...], step: 
     return spread / rate if spread > 1e-9 and rate > 0 else math.nan
 
 
+def about_step(sample: Sample, step: float) -> str:
+    """A sentence if the response was not recorded in the `step` that the user gave."""
+    if not step:
+        return ""
+    middle = np.sort(sample.y)[sample.n // 2]
+    rest = np.abs(sample.y - middle) % step
+    allowed = 0.01 * step + 1e-14 * np.abs(sample.y - middle)
+    if not (off := np.count_nonzero(np.minimum(rest, step - rest) > allowed)):
+        return ""
+    return (
+        f"rounded_to={step:g}, but {off} of the {sample.n} values of {sample.response!r} are not a "
+        f"whole number of steps from {middle:g}. The step must be on the scale of the response "
+        "as it is fitted, after any transformation."
+    )
+
+
 def about_rounding(
     sample: Sample, resid: Array, a: Array, given: float = 0.0, w: Array | None = None
 ) -> str:

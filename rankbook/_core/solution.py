@@ -18,6 +18,7 @@ class Solution:
     `level` is the location of ``sample.residuals(slopes)``. `minimizes` says whether the slopes
     are Jaeckel's. `notes` are the sentences that the summary must carry. `step` is the unit
     over which a rounded response was spread, or 0. `weights` are the rows' weights, if any.
+    `tau_given` is a scale that the user gave as known.
     """
 
     title: str
@@ -30,6 +31,7 @@ class Solution:
     step: float = 0.0
     resists_leverage: bool = False
     weights: Array | None = None
+    tau_given: float | None = None
 
     @property
     def design(self) -> Design:

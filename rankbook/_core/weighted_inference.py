@@ -66,6 +66,7 @@ def infer_weighted(
         covariance,
         resists_leverage=tamed,
         weights=w,
+        tau_given=scale.given,
     )
     if measured:
         notes = about_sandwich(solution, errors)

@@ -10,6 +10,9 @@ from rankbook._types import Data, Response
 P = ParamSpec("P")
 R = TypeVar("R", covariant=True)
 
+# What statsmodels and R call our options.
+_OURS = {"cov_type": "cov", "vcov": "cov", "se": "cov", "groups": "cluster", "tau": "q"}
+
 
 class ModelFunction(Protocol[P, R]):
     """What a type checker sees: either spelling, and then the function's own parameters."""
@@ -26,9 +29,8 @@ class ModelFunction(Protocol[P, R]):
 def accepts_formula(function: Callable[Concatenate[Any, Any, P], R]) -> ModelFunction[P, R]:
     """Let ``f(y, X, ...)`` be called as ``f("y ~ x", data=d)`` and ``f(formula=..., data=...)``."""
     name = function.__name__
-    needs_data = (
-        list(inspect.signature(function).parameters.values())[1].default is inspect.Parameter.empty
-    )
+    _, data, *rest = inspect.signature(function).parameters.values()
+    needs_data, options = data.default is data.empty, [parameter.name for parameter in rest]
 
     @functools.wraps(function)
     def either_spelling(*args: Any, **kwargs: Any) -> R:
@@ -49,6 +51,9 @@ def accepts_formula(function: Callable[Concatenate[Any, Any, P], R]) -> ModelFun
             raise TypeError(
                 f"{named[0]}= needs a formula as text, not {type(first[0]).__name__}. {usage}."
             )
+        for key in kwargs.keys() - options:
+            if _OURS.get(key) in options:
+                raise TypeError(f"{name}() has no option {key!r}: here it is {_OURS[key]}=.")
         return function(*first, *second, *args[2:], **kwargs)
 
     return either_spelling

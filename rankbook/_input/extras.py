@@ -1,6 +1,6 @@
 """Options with a value for each row, such as ``cluster=`` and ``weights=``."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -34,10 +34,21 @@ def read_extras(extras: Extras, data: Any, beside: dict[str, Any]) -> dict[str, 
             if value not in data.columns:
                 raise ValueError(f"In {option}: {unknown(value, data.columns, 'column')}")
             vectors[option] = data[value]
+        elif isinstance(value, list | tuple) and _names_columns(value, data):
+            raise ValueError(
+                f"{option} takes the name of one column, not the list {list(value)!r}. To cross "
+                "several columns, first combine them into one."
+            )
         elif value is not None:
             vectors[option] = as_vector(value, option)
             check_aligned({**beside, option: vectors[option]})
     return vectors
+
+
+def _names_columns(values: Sequence[object], data: Any) -> bool:
+    if not (isinstance(data, pd.DataFrame) and 0 < len(values) < len(data)):
+        return False
+    return all(isinstance(value, str) and value in data.columns for value in values)
 
 
 def keep_extras(vectors: dict[str, Any], rows: Mask) -> dict[str, np.ndarray]:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from rankbook._core.evidence import find_cautions, unequal_spread
+from rankbook._core.evidence import find_cautions
+from rankbook._core.evidence.spread import unequal_spread
 from rankbook._core.least_squares import least_squares
 from rankbook._core.minimum import jaeckel
 from rankbook._core.rank_bounds import monotone, rank_bounds
@@ -74,9 +75,9 @@ class Fit(Stored):
     def cautions(self) -> list[str]:
         """Why this fit's inference may mislead, and what to use instead (chapter 11).
 
-        The sentences cover unequal spread, a rounded or binary response, leverage, and too few
-        rows for the score. They are found on first use. Dependence between rows leaves no trace
-        that they could find: only you know of clusters.
+        The sentences cover unequal spread, a rounded, binary or piled-up response, leverage, and
+        too few rows for the score. They are found on first use. Dependence between rows leaves no
+        trace that they could find: only you know of clusters.
         """
         return list(self._cautions)
 

@@ -24,7 +24,46 @@ def test_spread_that_grows_at_both_ends():
 
 def test_leverage_points_are_named_even_when_they_mask_each_other():
     caution = rb.fit("light ~ temp", load("star")).cautions[-1]
-    assert "'10', '19', '29', '33'" in caution and "resistant_fit" in caution
+    assert "'29', '10', '19', '33'" in caution and "resistant_fit" in caution
+
+
+@pytest.mark.parametrize("cov", ["iid", "sandwich"])
+def test_the_move_without_the_far_rows_is_in_the_slopes_own_units(cov):
+    stars = load("star")
+    before, after = (
+        rb.fit("light ~ temp", rows).params["temp"] for rows in (stars, stars.query("temp > 3.6"))
+    )
+    caution = rb.fit("light ~ temp", stars, cov=cov).cautions[-1]
+    assert f"slope of 'temp' from {before:.3g} to {after:.3g}" in caution
+
+
+def test_a_pile_at_a_floor_is_noticed_though_its_residuals_are_not_tied():
+    rng = np.random.default_rng(3)
+    x = rng.normal(size=400)
+    y = np.maximum(0, 0.5 + x + rng.normal(size=400))
+    fit = rb.fit(y, x, cov="sandwich")
+    assert np.unique(fit.resid).size > 390
+    assert f"{(y == 0).sum()} of the 400 values of 'y' are exactly 0" in fit.cautions[0]
+    assert rb.quantile_fit(y, np.tanh(x), q=0.9).cautions == []
+    assert rb.fit(rng.poisson(0.7, 400), x, rounded_to=1, cov="sandwich").cautions == []
+
+
+def test_a_tied_median_is_noticed_without_slopes():
+    y = np.repeat([1, 2, 3, 4, 5], [6, 8, 12, 8, 6])
+    assert "12 of the 40 residuals are equal" in rb.fit(y, None, cov="sandwich").cautions[0]
+
+
+def test_a_binary_response_is_not_sent_to_the_sandwich():
+    voters = load("anes96")
+    with pytest.warns(rb.RankbookWarning, match="is binary"):
+        fit = rb.fit(voters.selfLR > 5, voters.age)
+    assert "sandwich" not in " ".join(fit.cautions)
+
+
+def test_a_quantile_given_as_tau():
+    engel = load("engel")
+    assert "quantile_fit(..., q=0.9)" in rb.fit("food_exp ~ income", engel, tau=0.9).cautions[-1]
+    assert "tau" not in " ".join(rb.fit("food_exp ~ income", engel, tau=90).cautions)
 
 
 def test_rounding_and_binary_responses_warn_at_once():
@@ -43,7 +82,7 @@ def test_too_few_rows_for_the_score():
 
 def test_they_cost_nothing_until_asked_for(monkeypatch):
     calls = []
-    monkeypatch.setattr(evidence, "_leverage", lambda solution: calls.append(1))
+    monkeypatch.setattr(evidence, "far_rows", lambda solution: calls.append(1))
     fit = rb.fit("food_exp ~ income", load("engel"))
     assert fit.conf_int().shape == (2, 2) and not calls
     assert fit.cautions == fit.cautions and calls == [1]

@@ -49,6 +49,11 @@ class Tau(NamedTuple):
     method: str
     caution: str = ""
 
+    @property
+    def given(self) -> float | None:
+        """The value, if it was not estimated."""
+        return self.value if self.method == "given" else None
+
 
 def tau_of_fit(
     sample: Sample, slopes: Array, resid: Array, score: Score, tau: str | float = "ksm"
