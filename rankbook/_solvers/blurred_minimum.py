@@ -24,7 +24,7 @@ def minimize_blurred(
         if _gap(Q @ descent, a) <= _ENOUGH:
             break
         step = np.linalg.solve(blur.curvature(Q) + ridge, descent)
-        length, blur, after = _search(y - Q @ coef, Q, a, width, step, descent @ step)
+        length, blur, after = _search(y - Q @ coef, Q, a, width, step, float(descent @ step))
         if np.array_equal(coef + length * step, coef):
             break
         coef, descent = coef + length * step, after

@@ -56,7 +56,7 @@ def _too_few_rows(solution: Solution, score: Score) -> str:
     """The scale is measured where the score rises, among residuals that the slopes have moved."""
     n, p = solution.design.n, solution.design.p
     rises = np.abs(np.diff(score.values(n)))
-    rising = np.count_nonzero(rises > rises.max() / 1000) + 1
+    rising = float(np.count_nonzero(rises > rises.max() / 1000) + 1)
     rising = max([rising, *(2 * n * min(u, 1 - u) for u in score.jumps)])
     if rising >= n or rising >= _ROWS_PER_PARAMETER * (p + 1):
         return ""
