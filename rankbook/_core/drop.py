@@ -27,8 +27,9 @@ def drop_in_dispersion(y: Array, reduced: Array, full: Array, a: Array) -> float
 
     The difference is arranged so that a gross outlier, which has one rank in both, cancels exactly.
     """
-    a_reduced = average_scores(y - reduced, a)  # D(reduced) = a_reduced @ (y - reduced)
-    a_full = average_scores(y - full, a)  # D(full) = a_full @ (y - full)
+    # RD = a_reduced @ (y - reduced) - a_full @ (y - full)
+    a_reduced = average_scores(y - reduced, a)
+    a_full = average_scores(y - full, a)
     return float((a_reduced - a_full) @ (y - full) + a_reduced @ (full - reduced))
 
 

@@ -39,7 +39,8 @@ def duality_gap(resid: Array, Q: Array, a: Array, dual: Array) -> float:
     # Sum inwards from each end: the last sums of one pass would be mostly rounding.
     below = excess[:half].cumsum() / a[:half].cumsum()
     above = excess[:half:-1].cumsum() / a[:half:-1].cumsum()
-    bound = u.dot(resid - middle) / (1 + max(below.max(), above.max(initial=0.0)))
+    shrink = 1 + max(below.max(), above.max(initial=0.0))
+    bound = u.dot(resid - middle) / shrink
     return float(max(1 - bound / dispersion, 0.0))
 
 
