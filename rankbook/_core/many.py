@@ -22,6 +22,8 @@ from rankbook.scores import Score
 _CHUNK = 2**15
 # The shared walk takes a step at each kink on its way, so beyond this many rows it gains nothing.
 _MOST_ROWS = 2000
+# For a score with a jump, such as the sign score, it stops gaining much sooner.
+_MOST_ROWS_WITH_JUMP = 250
 # If the fitted values are within this many interquartile ranges of zero, the residuals' rounding
 # error is below that which the estimates of scale always allow for.
 _PLAIN = 300.0
@@ -89,7 +91,7 @@ def _minima(
     for start in range(0, len(finite), size):
         rows = finite[start : start + size]
         solved = np.zeros(len(rows), dtype=bool)
-        if design.p and design.n <= _MOST_ROWS:
+        if design.p and design.n <= (_MOST_ROWS_WITH_JUMP if score.jumps else _MOST_ROWS):
             centre = np.median(Y[rows], axis=1)
             coef, resid, gaps, solved = minimize_dispersions(Y[rows] - centre[:, None], design.Q, a)
             slopes = times(coef, design.R_inverse.T)

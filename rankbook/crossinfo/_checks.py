@@ -49,6 +49,22 @@ def has_slope(sample: Sample, score: Score, resid: Array, tau: float) -> bool:
     )
 
 
+def about_crowding(sample: Sample, score: Score, initial: object) -> str:
+    """A sentence if the searches from the displaced starts mostly see the fit's own ties.
+
+    They overstate gamma by a share of about p / n, or p / sqrt(n) if the score jumps. A share
+    of 0.15 lowers the coverage of a 95% interval to 0.91.
+    """
+    displaced = isinstance(initial, str) and initial == "displaced"
+    if not displaced or sample.p <= 0.15 * (math.sqrt(sample.n) if score.jumps else sample.n):
+        return ""
+    kind = " and a score that jumps" if score.jumps else ""
+    return (
+        f"With p = {sample.p}, n = {sample.n}{kind}, the displaced starts tend to overstate gamma, "
+        "so standard errors from it are too small. Prefer rankbook.fit, with a monotone score."
+    )
+
+
 def hidden_ties(sample: Sample, score: Score, resid: Array, tau: float) -> bool:
     """Whether the residuals of the exact fit are heavily tied, given those of a start.
 

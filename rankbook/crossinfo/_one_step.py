@@ -13,7 +13,7 @@ from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit, solution_of
 from rankbook._results.summary import Summary, method_name, with_details
 from rankbook._types import Array, Data, Response, Slopes
-from rankbook.crossinfo._checks import exact_slopes, has_slope
+from rankbook.crossinfo._checks import about_crowding, exact_slopes, has_slope
 from rankbook.crossinfo._formulas import RESOLUTION
 from rankbook.crossinfo._result import NEAR_ZERO, NO_SLOPE, TIED
 from rankbook.crossinfo._walk import walk
@@ -76,7 +76,9 @@ def one_step_fit(
 
     Chapter 9 derives it. In its simulations these standard errors are more variable than
     those of `rankbook.fit`, and the intervals cover less often than they should when there
-    are a few dozen observations. ``initial="displaced"`` cures both faults.
+    are a few dozen observations. There ``initial="displaced"`` cures both faults. But its
+    standard errors are too small, with a warning, if there are more than 0.15 n slopes, or
+    0.15 sqrt(n) for a score with a jump, such as the sign score.
 
     Parameters
     ----------
@@ -125,6 +127,8 @@ def one_step_fit(
             notes = [text]
         else:
             caution = f"{text} {caution}".strip()
+    else:
+        caution = about_crowding(sample, phi, initial)
     if tau > 0 and not phi.nondecreasing and not has_slope(sample, phi, resid, tau):
         caution = f"{caution} {NO_SLOPE}.".strip()
     notes += warn_of_scales(sample, resid, caution, math.isnan(level_scale))

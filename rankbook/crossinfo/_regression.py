@@ -7,6 +7,7 @@ from rankbook._input.options import count
 from rankbook._input.sample import Sample, read_sample
 from rankbook._messages import warn
 from rankbook._types import Data, Response, Slopes
+from rankbook.crossinfo._checks import about_crowding
 from rankbook.crossinfo._formulas import RESOLUTION
 from rankbook.crossinfo._result import CrossInformation
 from rankbook.crossinfo._walk import walk
@@ -70,7 +71,8 @@ def cross_information(
 
         With ``"displaced"``, ``start`` is the R-estimate and ``direction`` is zero. The path is
         the mean of the 2p paths, each stretched to change sign at the mean step. Their
-        slopes are not checked.
+        slopes are not checked. The estimate runs high, with a warning, if p exceeds 0.15 n,
+        or 0.15 sqrt(n) for a score with a jump.
 
     Examples
     --------
@@ -88,6 +90,8 @@ def cross_information(
     start, direction, h, step, failure = walk(sample, phi, initial, resolution)
     if failure:
         warn(f"The cross-information is NaN. {failure}.")
+    elif caution := about_crowding(sample, phi, initial):
+        warn(caution)
     end = 1.5 * step if 0 < step < np.inf else 0.0
     lengths = np.unique(np.linspace(0, end, resolution))
     return CrossInformation(

@@ -72,6 +72,19 @@ def test_small_samples_get_an_estimate_and_their_coverage():
     assert searched.all() and stats.binomtest(int(covered.sum()), 400, 0.95).pvalue > 1e-3
 
 
+@pytest.mark.parametrize(("score", "n", "p"), [("sign", 100, 3), ("wilcoxon", 30, 8)])
+def test_it_warns_where_it_overstates_gamma(score, n, p):
+    rng, ratios = np.random.default_rng(0), []
+    for _ in range(40):
+        y, X = rng.normal(size=n), rng.normal(size=(n, p))
+        with pytest.warns(rb.RankbookWarning, match="overstate gamma"):
+            fit = rb.one_step_fit(y, X, score=score, initial="displaced")
+        ratios.append(fit.gamma / rb.theory.gamma(score, "normal"))
+    assert np.median(ratios) > 1.15 and "overstate" in str(fit.summary())
+    with pytest.warns(rb.RankbookWarning, match="overstate gamma"):
+        rb.cross_information(y, X, score=score, initial="displaced")
+
+
 @pytest.mark.parametrize("score", ["wilcoxon", CAUCHY])
 @pytest.mark.parametrize("levels", [1, 3])
 def test_heavy_ties_are_reported(levels, score):
