@@ -35,6 +35,7 @@ parts:
       - file: book/notation
       - file: book/published
       - file: book/calibration
+      - file: book/teaching
       - file: book/from-r
       - file: book/performance
       - file: book/contributing
