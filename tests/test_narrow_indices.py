@@ -66,6 +66,9 @@ WORK = {
     "linearized": lambda y, x: rb.linearized_fit(y, x).bse,
     "sandwich": lambda y, x: rb.fit(y, x, cluster=np.arange(N) // 2).bse,
     "rounded": lambda y, x: rb.fit(y.round(), x, rounded_to=1, cov="sandwich").bse,
+    "weights": lambda y, x: rb.fit(y, x, weights=np.exp(x / 4), cov="sandwich").bse,
+    "gr": lambda y, x: rb.resistant_fit(y, x, method="gr").bse,
+    "hbr": lambda y, x: rb.resistant_fit(y, x).bse,
     "quantile": lambda y, x: rb.quantile_fit(y, x, q=0.3).bse,
     "cautions": lambda y, x: len(rb.fit(y, x).cautions),
 }

@@ -179,6 +179,8 @@ def test_clusters_widen_the_intervals():
         (9, {"method": "lts"}, "Unknown method"),
         (9, {"method": "gr", "initial": [0, 1]}, "initial is for method='hbr'"),
         (9, {"distances": -np.ones(9)}, "not negative"),
+        (9, {"distances": np.full(9, 1e200)}, "at most 1e.50"),
+        (9, {"initial": [np.nan, 1]}, "its intercept is nan"),
     ],
 )
 def test_refusals(n, options, message):
@@ -207,3 +209,40 @@ def test_a_binary_response_is_reported():
     y, X = spoilt(np.random.default_rng(8), 50, 2, 0)
     with pytest.warns(rb.RankbookWarning, match="is binary"):
         rb.resistant_fit(1.0 * (y > 0), X)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_rounding_is_reported_only_if_it_displaces_the_slope(method):
+    x, e = np.random.default_rng(9).normal(size=(2, 400))
+    with pytest.warns(rb.RankbookWarning, match="recorded in steps of 1"):
+        rb.resistant_fit((0.15 * x + 1.2 * e).round(), x, method=method)
+    fit = rb.resistant_fit((5 * x + 10 * e).round(), x, method=method)
+    assert not any("steps of" in caution for caution in fit.cautions)
+
+
+def test_a_value_too_far_to_compute_with_is_refused():
+    x, y = np.random.default_rng(10).normal(size=(2, 60))
+    with pytest.raises(ValueError, match=r"1e.300 of 'y'"):
+        rb.resistant_fit(np.r_[1e300, y[1:]], x)
+    with pytest.raises(ValueError, match=r"1e.15 of 'x1'"):
+        rb.resistant_fit(y, np.r_[1e15, x[1:]])
+    assert rb.resistant_fit(np.r_[1e37, y[1:]], x).weights[0] < 1e-20
+
+
+@quiet
+def test_the_screen_seldom_acts_on_a_small_clean_sample():
+    samples = np.random.default_rng(11).normal(size=(40, 15, 4))
+    assert sum(not rb.resistant_fit(s[:, 0], s[:, 1:]).weights.all() for s in samples) <= 5
+
+
+def test_columns_made_from_one_variable_are_reported():
+    cars, curve = rb.datasets.load("cars"), "dist ~ speed + I(speed**2)"
+    with pytest.warns(rb.RankbookWarning, match="Several columns are made from 'speed'"):
+        rb.resistant_fit(curve, cars)
+    distances = rb.resistant_fit("dist ~ speed", cars).distances
+    assert rb.resistant_fit(curve, cars, distances=distances).weights.min() > 0.5
+
+
+def test_too_few_rows_are_not_taken_for_rounding():
+    with pytest.warns(rb.RankbookWarning, match="use more rows or fewer columns"):
+        rb.resistant_fit("sr ~ pop15 + ddpi", rb.datasets.load("savings")[:8], method="gr")

@@ -127,5 +127,23 @@ def test_methods_that_need_equal_weights_refuse(stars):
 def test_rounding_that_displaces_the_slope_is_reported():
     rng = np.random.default_rng(2)
     x = rng.normal(size=400)
-    with pytest.warns(rb.RankbookWarning, match="rounded_to=1, without weights"):
+    with pytest.warns(rb.RankbookWarning, match="without weights and with rounded_to=1"):
         rb.fit((0.2 * x + rng.normal(size=400)).round(), x, weights=rng.uniform(1, 2, 400))
+
+
+@pytest.mark.parametrize("heavy", [1e9, 1e18, 1e200])
+def test_one_overwhelming_weight_gives_the_median_line_through_its_row(heavy):
+    x, y = np.random.default_rng(3).normal(size=(2, 40))
+    slopes = (y[1:] - y[0]) / (x[1:] - x[0])
+    best = min(slopes, key=lambda slope: abs(y - y[0] - slope * (x - x[0])).sum())
+    with pytest.warns(rb.RankbookWarning, match="40 rows count as 1.0"):
+        fit = rb.fit(y, x, weights=np.r_[heavy, np.ones(39)])
+    assert fit.params[1] == pytest.approx(best) and fit.duality_gap < 1e-9
+
+
+def test_the_tails_of_a_kernel_change_nothing():
+    x, y = np.linspace(-37, 37, 900), np.random.default_rng(4).normal(size=900)
+    w = np.exp(-(x**2) / 2)
+    fit, cut = (rb.fit(y, x, weights=v, cov="sandwich") for v in (w, w * (w > 1e-12)))
+    np.testing.assert_allclose(fit.params, cut.params)
+    assert fit.duality_gap < 1e-9 and fit.bse[1] == pytest.approx(cut.bse[1], rel=0.3)

@@ -1,6 +1,7 @@
 """The scale for a rounded response, and the evidence that a response needs it."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -44,8 +45,18 @@ def about_rounding(
 ) -> str:
     """A sentence if the ties in the response displace the slopes; otherwise "".
 
-    `given` is the step that the fit allowed for. At the right slopes the gradient of the averaged
-    dispersion is 0. At others it is their displacement, in standard errors. `w` are the weights.
+    `given` is the step that the fit allowed for, and `w` are its weights.
+    """
+    return about_ties(sample, lambda step: Blur(resid, a, step, w).scores(), given, w)
+
+
+def about_ties(
+    sample: Sample, averaged: Callable[[float], Array], given: float, w: Array | None
+) -> str:
+    """`about_rounding`, from a function that gives the rows' scores `averaged` over a step.
+
+    At the right slopes the gradient of the averaged dispersion is 0. At others it is their
+    displacement, in standard errors.
     """
     ordered = np.sort(sample.y)
     gaps = ordered[1:] - ordered[:-1]
@@ -64,11 +75,12 @@ def about_rounding(
         return ""
     design = sample.design
     effects = design.R_inverse @ (design.Q.T if w is None else weighted_effects(design.Q, w))
-    shift = np.abs(effects @ Blur(resid, a, step, w).scores()) / np.linalg.norm(effects, axis=1)
+    shift = np.abs(effects @ averaged(step)) / np.linalg.norm(effects, axis=1)
     if shift.max() < _DISPLACED:
         return ""
+    refit = "Refit with" if w is None else "Use rankbook.fit, without weights and with"
     return (
         f"The response {name!r} is recorded in steps of {step:g}, and its ties displace the slope "
         f"of {design.names[design.kept[1 + shift.argmax()]]!r} by about {shift.max():.1f} standard "
-        f"errors. Refit with rounded_to={step:g}{'' if w is None else ', without weights'}."
+        f"errors. {refit} rounded_to={step:g}."
     )

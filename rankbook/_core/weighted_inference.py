@@ -21,6 +21,9 @@ from rankbook._input.sample import Sample
 from rankbook._types import Array
 from rankbook.scores import Score, wilcoxon
 
+# A smaller share of the largest weight is raised to this, so that no product of two underflows.
+_LIGHTEST = 1e-100
+
 
 def read_weights(sample: Sample, score: Score, by_median: bool, errors: Errors) -> Array:
     """The sample's weights, if the other options allow them."""
@@ -32,7 +35,8 @@ def read_weights(sample: Sample, score: Score, by_median: bool, errors: Errors) 
     if errors.step or not by_median:
         other = "rounded_to" if errors.step else "intercept='hodges-lehmann'"
         raise ValueError(f"weights cannot be combined with {other}. Leave out one of the two.")
-    return nonnegative(sample.extras["weights"], "weights")
+    w = nonnegative(sample.extras["weights"], "weights")
+    return np.maximum(w, _LIGHTEST * w.max())
 
 
 def infer_weighted(
@@ -53,7 +57,7 @@ def infer_weighted(
     covariance: Covariance = weighted_one_law(Q, w, scale.value, level_scale)
     if measured := errors.sandwich and np.ptp(resid) > 0:
         e = resid - level
-        rows, width = slope_influence(e, Z, weighted_scores(e, w), weights=w)
+        rows, width = _slope_influence(e, Z, w)
         rows = rows @ to_Q.T
         influence = np.column_stack([quantile_influence(e, Q, rows, 0.5, width, weights=w), rows])
         covariance = sandwich(influence, Q, errors.cluster, w)
@@ -72,8 +76,33 @@ def infer_weighted(
         notes = about_sandwich(solution, errors)
     else:
         notes = about_scales(sample, resid, scale.caution, math.isnan(level_scale))
-    notes.append(about_rounding(sample, resid, weighted_scores(resid, w), w=w))
+    notes += [
+        _about_few(w, sample.p),
+        about_rounding(sample, resid, weighted_scores(resid, w), w=w),
+    ]
     return replace(solution, notes=warn_of(notes)), scale, level_scale
+
+
+def _slope_influence(e: Array, Z: Array, w: Array) -> tuple[Array, float]:
+    """`slope_influence`, without the rows so light that running sums would lose them.
+
+    They stay if they have leverage. The answer may then be NaN, and the fit says so.
+    """
+    light, rows = w < 1e-14 * w.sum(), np.zeros(Z.shape)
+    felt = ~light | (w[light] @ (Z[light] ** 2).sum(axis=1) > 0.01)
+    e, Z, w = e[felt], Z[felt], w[felt]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rows[felt], width = slope_influence(e, Z, weighted_scores(e, w), weights=w)
+    return rows, width
+
+
+def _about_few(w: Array, p: int) -> str:
+    """A sentence if the rows that have the weight would be too few for the model by themselves."""
+    effective = w.sum() ** 2 / (w @ w)
+    return (
+        f"The weights are so unequal that the {len(w):,} rows count as {effective:.1f}. A fit with "
+        f"{p} slopes needs {p + 2}, so trust neither the estimates nor their standard errors."
+    ) * bool(effective < min(p + 2, len(w) / 2))
 
 
 @dataclass(frozen=True, eq=False)

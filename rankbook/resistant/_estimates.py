@@ -16,6 +16,8 @@ from rankbook.resistant._weights import outlyingness
 
 # The screen acts if more than this share of the rows are bad leverage points.
 _CLUSTER = 0.1
+# With fewer spare rows than this to a parameter, a fit's residuals understate its errors.
+_SPARE = 5
 # Outlyingness is kept within these bounds, beyond which it changes nothing that can be computed.
 _LEAST, _MOST = 1e-12, 1e60
 
@@ -51,7 +53,8 @@ def hbr(sample: Sample, w: Array, rows: Mask, start: Array | None = None) -> Est
 def bad_cluster(sample: Sample, w: Array, squared_distances: Array) -> Mask:
     """The far rows that lie off the fit to the near ones, if they are many; otherwise no row.
 
-    Off means by three standard deviations, of an error and of an extrapolation together.
+    Off means by three standard deviations, of an error and of an extrapolation together, or by
+    more if the near rows are few.
     """
     near, none = w == 1, np.zeros(sample.n, dtype=bool)
     if (~near).mean() <= _CLUSTER or not _determine_slopes(sample, near):
@@ -59,7 +62,8 @@ def bad_cluster(sample: Sample, w: Array, squared_distances: Array) -> Mask:
     resid = sample.residuals(hbr(sample, w, near).slopes)
     off = np.abs(resid - median(resid[near]))
     spread = 1.4826 * median(off[near]) * np.sqrt(1 + 2 * squared_distances / near.sum())
-    bad = ~near & (off > 3 * spread)
+    doubt = max(1, _SPARE * (sample.p + 1) / (near.sum() - sample.p - 1))
+    bad = ~near & (off > 3 * doubt * spread)
     return bad if bad.mean() > _CLUSTER else none
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import special
 
 from rankbook._input.call import accepts_formula
-from rankbook._input.extras import nonnegative
 from rankbook._input.options import choose
 from rankbook._input.sample import Sample, read_sample
 from rankbook._results.fit import Fit, solution_of
@@ -16,10 +15,9 @@ from rankbook._solvers.ranking import median
 from rankbook._types import Array, Data, Labelled, Response, RowOption, Slopes
 from rankbook.resistant._estimates import bad_cluster, gr, hbr
 from rankbook.resistant._inference import infer_resistant
+from rankbook.resistant._limits import check_limits, given_distances
 from rankbook.resistant._weights import continuous_columns, leverage_weights, squared_distances
 from rankbook.scores import wilcoxon
-
-_MOST_ROWS = 200_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -87,6 +85,9 @@ def resistant_fit(
     sandwich's; for HBR they add the square of the move that comes of starting again from the
     estimate. The limit is 200,000 rows.
 
+    The order of the rows and the units do not matter. Reversing a variable's sign can: the searches
+    may end elsewhere, and HBR's published cutoff is not symmetric in the residuals.
+
     Parameters
     ----------
     y, X
@@ -123,16 +124,12 @@ def resistant_fit(
     if choose(method, ("hbr", "gr"), "method") == "gr" and initial is not None:
         raise ValueError("initial is for method='hbr'. The weights of 'gr' depend on X alone.")
     sample = read_sample(y, X, missing=missing, extras={"cluster": cluster, "distances": distances})
-    if sample.n > _MOST_ROWS:
-        raise ValueError(
-            f"resistant_fit takes at most {_MOST_ROWS:,} rows, not {sample.n:,}. Fit a random "
-            "subsample, or give rankbook.fit weights of your own."
-        )
+    check_limits(sample)
     columns = continuous_columns(sample.design)
     if distances is None:
         Q, source, about_distances = squared_distances(sample.design, columns)
     else:
-        Q, source = nonnegative(sample.extras["distances"], "distances") ** 2, "given"
+        Q, source = given_distances(sample) ** 2, "given"
         about_distances = ""
     w, about_screen = leverage_weights(Q, max(len(columns), 1)), ""
     if method == "gr":
@@ -164,9 +161,12 @@ def _residuals(sample: Sample, initial: Slopes) -> Array:
     design = sample.design
     resid = sample.y - design.X @ design.slopes_from(initial, "initial")
     values = pd.Series(initial)
-    if "Intercept" in values.index:
-        return resid - float(values["Intercept"])
-    return resid - (float(values.iloc[0]) if len(values) == len(design.names) else median(resid))
+    if "Intercept" not in values.index and len(values) < len(design.names):
+        return resid - median(resid)
+    intercept = float(values.get("Intercept", values.iloc[0]))
+    if not np.isfinite(intercept):
+        raise ValueError(f"initial must be finite, but its intercept is {intercept}.")
+    return resid - intercept
 
 
 def _about_screen(bad: int, n: int) -> str:

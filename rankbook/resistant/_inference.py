@@ -1,13 +1,14 @@
 """The level of a resistant fit, and the sandwich for any weights on the pairs of rows."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from rankbook._core.cautions import about_sandwich, about_scales, warn_of
 from rankbook._core.errors import read_errors
 from rankbook._core.influence import bandwidth
-from rankbook._core.rounded import about_rounding
+from rankbook._core.rounded import about_ties
 from rankbook._core.sandwich import sandwich
 from rankbook._core.solution import Solution
 from rankbook._input.basis import triangle_of
@@ -16,13 +17,13 @@ from rankbook._solvers.ranking import median
 from rankbook._solvers.weighted import PairWeights
 from rankbook._types import Array
 from rankbook.resistant._estimates import Estimate, residual_scale
-from rankbook.scores import wilcoxon
 
 _EXACT = (
     "Rows with at least half of the weight lie exactly on the fitted line, so there is no scale "
-    "for the errors, and the standard errors are NaN. If the response was rounded or counted, use "
-    "rankbook.fit(..., rounded_to=its step)."
+    "for the errors, and the standard errors are NaN."
 )
+_FEW = "They are no more than any fit passes through: use more rows or fewer columns."
+_TIED = "If the response was rounded or counted, use rankbook.fit(..., rounded_to=its step)."
 
 
 def infer_resistant(
@@ -58,14 +59,29 @@ def infer_resistant(
         weights=estimate.weights,
     )
     if not scale and np.ptp(resid):
-        notes = [*notes, _EXACT]
+        notes = [*notes, _EXACT, _FEW if np.count_nonzero(e == 0) <= sample.p + 1 else _TIED]
     elif not scale:
         notes = [*notes, *about_scales(sample, resid, "", False)]
     else:
         notes = [*notes, *about_sandwich(solution, errors)]
-    # With a step of infinity, this speaks only of a binary response.
-    notes.append(about_rounding(sample, resid, wilcoxon().standardized(sample.n), np.inf))
+    totals = np.zeros(sample.n)
+    totals[rows] = estimate.b.totals / estimate.b.totals.max()
+    notes.append(about_ties(sample, partial(_averaged_scores, resid, estimate), 0.0, totals))
     return replace(solution, notes=warn_of(notes)), scale
+
+
+def _averaged_scores(resid: Array, estimate: Estimate, step: float) -> Array:
+    """Each row's standardized score among its pairs, averaged over the errors of rounding.
+
+    The difference of two such errors has a triangular law, for which 12 quantiles stand in.
+    """
+    e, b, scores = resid[estimate.rows], estimate.b, np.zeros(len(resid))
+    order, ones = e.argsort(), np.ones((b.n, 1))
+    shifts = step * (1 - np.sqrt((np.arange(6) + 0.5) / 6))
+    below = [b.before(order, e[order].searchsorted(e + t), ones) for t in (*shifts, *-shifts)]
+    itself = b.between(np.arange(b.n), np.arange(b.n))
+    scores[estimate.rows] = (2 * np.mean(below, axis=0)[:, 0] - itself) / b.totals - 1
+    return np.sqrt(3) * scores
 
 
 def pair_influence(resid: Array, X: Array, b: PairWeights, width: float) -> Array:

@@ -1,5 +1,7 @@
 """The weights that tame leverage, and the distances and residuals that they are made from."""
 
+from collections import Counter
+
 import numpy as np
 from scipy import special
 
@@ -66,10 +68,28 @@ def squared_distances(design: Design, columns: list[int]) -> tuple[Array, str, s
         return np.zeros(design.n), "none", caution * bool(design.p)
     X, names = design.X[:, columns], listed(design.names[design.kept[j + 1]] for j in columns)
     if (distances := mcd_distances(X)) is not None:
-        return distances, f"MCD of {names}", ""
+        return distances, f"MCD of {names}", _about_curves(design, columns, distances)
     caution = (
         f"The MCD of {names} is degenerate: about half the rows share a value, or lie in a plane. "
         "Robust distances use each column's own median and spread instead, so they miss a row "
         "that is unusual only in a combination of columns."
     )
     return (standardize(X) ** 2).sum(axis=1), f"medians of {names}", caution
+
+
+def _about_curves(design: Design, columns: list[int], squared_distances: Array) -> str:
+    """A sentence if columns made from one variable put over a quarter of the rows far out."""
+    names = {design.names[design.kept[j + 1]] for j in columns}
+    uses = Counter(
+        variable
+        for term, variables in design.encoder.variables.items()
+        for variable in variables
+        for _ in names.intersection(design.terms.get(term, ()))
+    )
+    shared = [variable for variable, count in uses.items() if count > 1]
+    far = np.count_nonzero(leverage_weights(squared_distances, len(columns)) < 1)
+    return (
+        f"Several columns are made from {listed(shared)}, so the rows lie along a curve and not in "
+        f"a cloud, and {far} of the {design.n} count as leverage points. Give as distances= those "
+        "of a fit that has each variable once."
+    ) * bool(shared and far > design.n / 4)

@@ -21,7 +21,15 @@ from ._approach import approach, typical_size
 from ._box import Box
 from .weights import Capped, PairWeights, Products
 
-__all__ = ["Capped", "Minimum", "PairWeights", "Products", "minimize_weighted", "weighted_gap"]
+__all__ = [
+    "Capped",
+    "Minimum",
+    "PairWeights",
+    "Products",
+    "minimize_weighted",
+    "typical_size",
+    "weighted_gap",
+]
 
 _MOST_BOXES = 200
 
@@ -47,6 +55,8 @@ def minimize_weighted(
     unit = typical_size(y)
     if p == 0 or unit == 0:
         return Minimum(np.zeros(p), 0.0)
+    if not np.isfinite(b.totals).all():
+        raise ValueError("The weights of the pairs overflow: some values are too extreme.")
     share = b.totals / b.totals.sum()
     X = X - share @ X
     to_slopes = np.linalg.inv(np.linalg.qr(np.sqrt(share)[:, None] * X, mode="r"))

@@ -63,8 +63,9 @@ class Products(PairWeights):
 
     def scores(self, order: Positions) -> Array:
         w, scores = self.w.take(order), np.empty(self.n)
-        through = w.cumsum()
-        scores[order] = w * (2 * through - w - through[-1])
+        # Each side is summed apart, so that one heavy row cannot swallow the others' digits.
+        before, after = np.append(0, w[:-1].cumsum()), np.append(w[:0:-1].cumsum()[::-1], 0)
+        scores[order] = w * (before - after)
         return scores
 
 
@@ -103,8 +104,9 @@ class Capped(PairWeights):
             terms[::2] *= w.take(blocks[::2])[..., None]  # a left half lies below the cut
             running = terms.cumsum(axis=1).reshape(size, -1)
             block = (cut >> level) ^ 1  # the other half of the block that holds the cut
-            keys = blocks + (n + 1) * np.arange(len(blocks))[:, None]
-            end = keys.ravel().searchsorted(stop + (n + 1) * block)
+            # The keys are floats, as they may be too large for indices of 32 bits.
+            keys = blocks + (n + 1.0) * np.arange(len(blocks))[:, None]
+            end = keys.ravel().searchsorted(stop + (n + 1.0) * block)
             factor = np.where(block & 1, 1, self.w) * (end > block << level)
             sums += factor[:, None] * running.take(end - 1, 0)
         return sums
