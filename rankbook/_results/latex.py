@@ -3,10 +3,24 @@
 import re
 from collections.abc import Sequence
 
+# pdfLaTeX stops at these characters unless they are spelled out.
+_GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho
+varsigma sigma tau upsilon phi chi psi omega"""
+_SIGNS = "leq geq neq approx infty surd partial sum in prime Delta Omega"
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_MATH = (
+    {chr(ord("α") + k): f"\\{name}" for k, name in enumerate(_GREEK.split())}
+    | {c: f"\\{name}" for c, name in zip("ΓΔΘΛΞΠΣΥΦΨΩ", _CAPITALS.split(), strict=True)}
+    | {c: f"\\{name}" for c, name in zip("≤≥≠≈∞√∂∑∈′\u2206\u2126", _SIGNS.split(), strict=True)}
+    | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+    | {c: f"_{plain}" for c, plain in zip("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-", strict=True)}
+    | {c: f"^{plain}" for c, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)}
+)
 _SPECIAL = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # they could be options of \\
     | {character: f"${character}$" for character in "<>|"}
+    | {character: f"${math}$" for character, math in _MATH.items()}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",

@@ -27,7 +27,9 @@ def fitted_line(
     """The fitted line or curve against one column, with the data and a confidence band.
 
     Any other column is held at its median, or a factor at its first level. Each point is then
-    the line plus its row's residual: the response, adjusted to those values.
+    the line plus its row's residual: the response, adjusted to those values. The axis names each
+    level. If `column` interacts with a factor, the line is that of one level, and the points of the
+    other levels are moved to it: draw a line for each, with `at` and ``points=False``.
 
     Parameters
     ----------
@@ -75,7 +77,11 @@ def fitted_line(
             y = np.asarray(fit.predict({column: x, **held})) + solution.resid
         ax.plot(x, y, "o", color="0.4", ms=4, alpha=0.7, zorder=1.5, rasterized=len(x) > 3000)
     ax.set_xlabel(column, parse_math=False)
-    ax.set_ylabel(solution.sample.response + ", adjusted" * bool(held), parse_math=False)
+    levels = [
+        f"\nto {name} = {held[name]}" for name in held if name in solution.design.encoder.levels
+    ]
+    adjusted = ", adjusted" + "".join(levels) if held else ""
+    ax.set_ylabel(solution.sample.response + adjusted, parse_math=False)
     return ax
 
 

@@ -64,3 +64,12 @@ def test_latex_compiles(awkward, tmp_path):
     run = ["xelatex", "-halt-on-error", "-interaction=batchmode", "t.tex"]
     assert subprocess.run(run, cwd=tmp_path).returncode == 0
     assert "Missing character" not in (tmp_path / "t.log").read_text(encoding="utf-8")
+
+
+def test_latex_spells_out_greek_letters_and_mathematical_signs():
+    plant = rb.datasets.load("stackloss")
+    X = plant[["air_flow", "water_temp"]].set_axis(["Δβ≥ω", "CO₂ m⁻¹"], axis=1)
+    fit = rb.fit(plant.stack_loss, X)
+    for text in fit.summary().as_latex(), rb.compare(fit).as_latex():
+        assert r"$\Delta$$\beta$$\geq$$\omega$" in text and "CO$_2$ m$^-$$^1$" in text
+        assert text.isascii()

@@ -43,3 +43,10 @@ def test_factors_are_held_not_drawn():
         rb.plots.fitted_line(fit, "Insul")
     with pytest.raises(ValueError, match="Did you mean 'Temp'"):
         rb.plots.fitted_line(fit, "temp")
+
+
+def test_the_axis_names_the_level_whose_line_is_drawn():
+    fit = rb.fit("Gas ~ Temp * Insul", rb.datasets.load("whiteside"))
+    for at, level in [(None, "After"), ({"Insul": "Before"}, "Before")]:
+        ax = rb.plots.fitted_line(fit, "Temp", at=at)
+        assert ax.get_ylabel() == f"Gas, adjusted\nto Insul = {level}"
