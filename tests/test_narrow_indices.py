@@ -38,9 +38,9 @@ def plain(value):
 def narrow(value):
     if type(value) is tuple:
         return tuple(map(narrow, value))
-    if isinstance(value, np.ndarray | np.integer) and value.dtype == np.intp:
-        if np.abs(plain(value)).max(initial=0) >= 2**31:
-            raise OverflowError("This integer needs more than 32 bits.")
+    is_index = isinstance(value, np.ndarray | np.integer) and value.dtype == np.intp
+    if is_index and np.abs(plain(value)).max(initial=0) >= 2**31:
+        raise OverflowError("This integer needs more than 32 bits.")
     return value.view(Narrow) if type(value) is np.ndarray and value.ndim else value
 
 

@@ -11,8 +11,9 @@ from rankbook._input.sample import Sample
 from rankbook._solvers.blur import Blur
 from rankbook._types import Array
 
-# A bias of this many standard errors lowers the coverage of a 95% interval to 0.88.
-_DISPLACED = 0.75
+# Biases of this many standard errors lower the coverage of a 95% interval to 0.88 and to 0.93.
+# The second counts for a response with at most a dozen values.
+_DISPLACED, _DISPLACED_IF_COARSE = 0.75, 0.4
 
 
 def rounded_tau(resid: Array, p: int, a: Array, jumps: tuple[float, ...], step: float) -> float:
@@ -76,7 +77,7 @@ def about_ties(
     design = sample.design
     effects = design.R_inverse @ (design.Q.T if w is None else weighted_effects(design.Q, w))
     shift = np.abs(effects @ averaged(step)) / np.linalg.norm(effects, axis=1)
-    if shift.max() < _DISPLACED:
+    if shift.max() < (_DISPLACED_IF_COARSE if len(gaps) < 12 else _DISPLACED):
         return ""
     refit = "Refit with" if w is None else "Use rankbook.fit, without weights and with"
     return (

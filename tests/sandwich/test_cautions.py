@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -94,3 +96,14 @@ def test_they_are_rare_under_one_law():
 
     spoke = int(rb.simulate(trial, 500, seed=2).values.sum())
     assert stats.binomtest(spoke, 500, 0.02, alternative="greater").pvalue > 0.001
+
+
+def test_coarse_rounding_is_reported_in_large_samples_too():
+    def trial(rng):
+        x = rng.normal(size=5000)
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            rb.fit((0.33 * x + rng.normal(size=5000)).round(), x)
+        return any("rounded_to=1" in str(warning.message) for warning in heard)
+
+    spoke = int(rb.simulate(trial, 60, seed=3).values.sum())
+    assert stats.binomtest(spoke, 60, 0.8, alternative="less").pvalue > 0.01

@@ -84,7 +84,8 @@ class _Walks:
             rates = -self.inverse[:, 0]  # since the mean row is (1, 0, ..., 0)
             resting = np.abs(rates) < NEAR
             # A score that rests at a bound leaves the plane free to turn.
-            self._give_up((resting & (np.abs(scores - 0.5) > 0.5 - NEAR)).any(axis=1))
+            at_bound = resting & (np.abs(scores - 0.5) > 0.5 - NEAR)
+            self._give_up(np.asarray(at_bound.any(axis=1)))
             waits = np.where(resting, np.inf, ((rates > 0) - scores) / (rates + resting))
             slot = waits.argmin(axis=1)
             wait, rising = waits[each, slot].clip(0), rates[each, slot] > 0
