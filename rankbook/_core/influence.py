@@ -148,7 +148,7 @@ def _in_steps(width: float, step: float) -> float:
 
 def _curvature(sharp: Blur, X: Array, width: float) -> tuple[Array, Blur]:
     """The Hessian at `width`, which is doubled until close pairs tell every column apart."""
-    usual = (sharp.mass @ X[sharp.order] ** 2).sum() / X.size * np.ptp(sharp.a)
+    usual = sharp.mass @ np.einsum("ij,ij->i", X, X)[sharp.order] / X.size * np.ptp(sharp.a)
     while True:
         wide = sharp.widened(width)
         A = wide.curvature(X)
