@@ -8,8 +8,9 @@ import numpy as np
 from rankbook._core.cautions import about_sandwich, about_scales, warn_of
 from rankbook._core.covariance import one_law
 from rankbook._core.errors import Errors
-from rankbook._core.influence import plane_influence, slope_influence
+from rankbook._core.influence import slope_influence
 from rankbook._core.levels import level_influence, level_of, rounded_level_scale
+from rankbook._core.plane import discounted, plane_influence
 from rankbook._core.rounded import about_rounding, about_step, rounded_tau
 from rankbook._core.sandwich import Sandwich, sandwich
 from rankbook._core.scale.level import median_level
@@ -65,12 +66,14 @@ def rank_sandwich(
 ) -> Sandwich:
     """The sandwich of the level and the slopes, from residuals about that level."""
     slopes, width = slope_influence(resid, Q, a, jumps=jumps, step=errors.step)
-    is_quantile = jumps == (u,) and np.count_nonzero(np.diff(a)) <= 2
-    if is_quantile and width and errors.cluster is None and not errors.step:
+    is_quantile = width > 0 and jumps == (u,) and np.count_nonzero(np.diff(a)) <= 2
+    if is_quantile and errors.cluster is None and not errors.step:
         influence = plane_influence(resid, Q, jumps[0], width)
     else:
         level = level_influence(resid, Q, slopes, u, width, errors.step)
         influence = np.column_stack([level, slopes])
+    if is_quantile:
+        influence = discounted(influence, resid, Q, width, errors.step)
     if not np.ptp(resid):
         influence[:] = np.nan
     # A jump far from the middle is seen through the few rows beyond it.

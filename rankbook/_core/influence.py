@@ -6,9 +6,11 @@ or 0. `weights` are a weighted fit's, by row.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
+from rankbook._core.bread import bread
 from rankbook._core.scale.jumps import hall_sheather
 from rankbook._solvers.blur import Blur
 from rankbook._types import Array
@@ -55,13 +57,14 @@ def slope_influence(
     if not (width and X.size):
         return np.full(X.shape, np.nan), width
     sharp = Blur(resid, a, step, weights)
-    A, wide = _curvature(sharp, X, width)
-    h = sharp.projections(X, (wide if jumps else sharp).local_means(X))
+    A = _Hessian(sharp, X)
+    width = A.enough(width)
+    h = sharp.projections(X, (sharp.widened(width) if jumps else sharp).local_means(X))
     # The rows that decide the slopes may spread more than most: let their own scale set the width.
     pulls = X if weights is None else weights[:, None] * X
-    tau = np.linalg.norm(h) / np.linalg.norm(pulls) * np.vdot(pulls, X) / np.trace(A)
-    A, wide = _curvature(sharp, X, _width_for(tau, len(X) / X.shape[1], jumps, wide.width, step))
-    return h @ np.linalg.inv(A), wide.width
+    tau = np.linalg.norm(h) / np.linalg.norm(pulls) * np.vdot(pulls, X) / np.trace(A(width))
+    width = A.enough(_width_for(tau, len(X) / X.shape[1], jumps, width, step))
+    return h @ bread(A, width, np.eye(X.shape[1]) / np.sqrt(A.least), A.widest), width
 
 
 def quantile_influence(
@@ -85,19 +88,6 @@ def quantile_influence(
     return (mass * (above - (1 - u)) * width - slopes @ (near @ X)) / near.sum()
 
 
-def plane_influence(resid: Array, X: Array, u: float, width: float) -> Array:
-    """The standard deviation of each row's influence on a regression quantile, level first.
-
-    A row lies below the true plane with probability u, so the meat needs no estimate.
-    """
-    Z = np.column_stack([np.full(len(X), len(X) ** -0.5), X])
-    while np.linalg.matrix_rank(near := Z[np.abs(resid) <= width * (0.5 + 1e-7)]) < Z.shape[1]:
-        width *= 2
-    influence = math.sqrt(u * (1 - u)) * width * Z @ np.linalg.inv(near.T @ near)
-    influence[:, 0] *= Z[0, 0]
-    return influence
-
-
 def walsh_influence(resid: Array, X: Array, slopes: Array, a: Array, step: float = 0.0) -> Array:
     """The influence on the Hodges–Lehmann centre of the residuals, given that on the `slopes`.
 
@@ -110,7 +100,7 @@ def walsh_influence(resid: Array, X: Array, slopes: Array, a: Array, step: float
     if not width:
         return np.full(n, np.nan)
     h = sharp.projections(side, sharp.local_means(side))[:, 0]
-    A = _curvature(sharp, side, width)[1].curvature(Z)[0]
+    A = sharp.widened(_Hessian(sharp, side).enough(width)).curvature(Z)[0]
     return (h[:n] + h[n:] - slopes @ A[1:]) / A[0]
 
 
@@ -146,12 +136,19 @@ def _in_steps(width: float, step: float) -> float:
     return step * max(1, math.floor(width / step + 0.49)) if step else width
 
 
-def _curvature(sharp: Blur, X: Array, width: float) -> tuple[Array, Blur]:
-    """The Hessian at `width`, which is doubled until close pairs tell every column apart."""
-    usual = sharp.mass @ np.einsum("ij,ij->i", X, X)[sharp.order] / X.size * np.ptp(sharp.a)
-    while True:
-        wide = sharp.widened(width)
-        A = wide.curvature(X)
-        if not np.linalg.eigvalsh(A)[0] * width < 1e-8 * usual or width > 4 * np.ptp(sharp.sorted):
-            return A, wide
-        width *= 2
+class _Hessian:
+    """The curvature in the coefficients of X at any width. Under `least` / width it is rounding."""
+
+    def __init__(self, sharp: Blur, X: Array) -> None:
+        usual = sharp.mass @ np.einsum("ij,ij->i", X, X)[sharp.order] / X.size * np.ptp(sharp.a)
+        self.least, self.widest = 1e-8 * usual, 4 * np.ptp(sharp.sorted)
+        self.at = cache(lambda width: sharp.widened(width).curvature(X))
+
+    def __call__(self, width: float) -> Array:
+        return self.at(width)
+
+    def enough(self, width: float) -> float:
+        """The width, doubled until some pair of different rows is close."""
+        while np.trace(self(width)) * width < self.least and width <= self.widest:
+            width *= 2
+        return width

@@ -36,7 +36,7 @@ def least_squares(like: Solution) -> tuple[Solution, float]:
     sigma = math.sqrt(resid @ resid / expected) if np.ptp(resid) else math.nan
     covariance: Covariance = one_law(n, p, sigma, sigma)
     if measured := errors.sandwich and sigma > 0:
-        covariance = sandwich((effects * resid).T, sample.design.Q, errors.cluster, w)
+        covariance = sandwich((effects * resid).T, sample.design.Q, errors.cluster, w, ranks=False)
     elif w is not None:
         T = sigma * triangle_of(effects.T).T
         covariance = WeightedOneLaw(T[1:], T[0], np.zeros(p), n - p - 1)

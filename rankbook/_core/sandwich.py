@@ -69,11 +69,13 @@ def sandwich(
     weights: Array | None = None,
     *,
     roughness: float = 1.0,
+    ranks: bool = True,
 ) -> Sandwich:
     """The covariance of the level and the coefficients of Q, from each row's `influence` on them.
 
     `cluster` numbers the clusters from 0, and `weights` are the fit's, by row. `roughness` divides
     the degrees of freedom of single rows, for an estimate that is less steady than its meat.
+    `ranks` is False for least squares, whose bread is the same in every direction.
     """
     n, k = influence.shape
     Z, R = np.column_stack([np.full(n, n**-0.5), Q]), np.diag([n**0.5, *np.ones(k - 1)])
@@ -87,6 +89,8 @@ def sandwich(
     sizes, order = np.bincount(unit), unit.argsort(kind="stable")
     is_heavy = np.bincount(unit, np.einsum("ij,ij->i", Z, Z)) > _LIGHT
     firsts, heavy, blind = sizes.cumsum() - sizes, [], [np.empty((0, k))]
+    mixes = ranks and cluster is not None and is_heavy.any()
+    bread = _bread_of(influence @ R.T) if mixes else np.eye(k)
     for size in np.unique(sizes[is_heavy]):
         chosen = np.flatnonzero(is_heavy & (sizes == size))
         blocks = Z.take(order[firsts[chosen, None] + np.arange(size)], 0)
@@ -96,7 +100,8 @@ def sandwich(
             continue
         chosen, (_, s, V) = chosen[large], np.linalg.svd(blocks[large], False)
         alone = s**2 > 1 - 1e-8
-        totals[chosen] = _restored(totals[chosen], np.where(alone, 0.0, s**2), V)
+        scores = totals[chosen] @ np.linalg.pinv(bread)
+        totals[chosen] += (_restored(scores, np.where(alone, 0.0, s**2), V) - scores) @ bread
         heavy.append(s[..., None] * V * (1 + (roughness - 1) / size) ** 0.25)
         blind.append(V[alone])
 
@@ -104,6 +109,18 @@ def sandwich(
     name = "sandwich" if cluster is None else f"sandwich, {len(sizes):,} clusters"
     df = n - k if cluster is None else min(n - k, len(sizes) - 1)
     return Sandwich(name, df, triangle_of(totals @ basis.T), basis, heavy, np.vstack(blind))
+
+
+def _bread_of(influence: Array) -> Array:
+    """The bread, roughly and up to a factor: the scores of ranks vary alike in all directions.
+
+    Leverage acts on the scores. Undone on the influences, it would spill a direction that is
+    very uncertain into the others.
+    """
+    if not np.isfinite(influence).all():
+        return np.eye(influence.shape[1])
+    _, s, V = np.linalg.svd(triangle_of(influence))
+    return V.T * s @ V
 
 
 def _restored(totals: Array, leverages: Array, V: Array) -> Array:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from rankbook._core.bread import bread
 from rankbook._core.cautions import about_sandwich, about_scales, warn_of
 from rankbook._core.errors import read_errors
 from rankbook._core.influence import bandwidth
@@ -88,8 +89,7 @@ def pair_influence(resid: Array, X: Array, b: PairWeights, width: float) -> Arra
     """The rows A⁻¹h_i, whose sum is about the error in the slopes; NaN if `width` is 0.
 
     h_i is the sum over j of b_ij (x_i - x_j) sign(e_i - e_j). A is the sum of
-    b_ij (x_i - x_j)(x_i - x_j)' / width over the pairs of residuals within `width` of each other,
-    which is doubled until those pairs tell every column apart.
+    b_ij (x_i - x_j)(x_i - x_j)' / width over the pairs of residuals within `width` of each other.
     """
     if not (width and X.size):
         return np.full(X.shape, np.nan)
@@ -106,13 +106,14 @@ def pair_influence(resid: Array, X: Array, b: PairWeights, width: float) -> Arra
 
     everything = below(np.full(len(X), np.inf), inclusive=True)
     h = below(resid, inclusive=False) - (everything - below(resid, inclusive=True))
-    while True:
-        edge = width * (1 + 1e-7)  # rounded data put many pairs at the very edge
+
+    def A(w: float) -> Array:
+        edge = w * (1 + 1e-7)  # rounded data put many pairs at the very edge
         close = below(resid + edge, inclusive=True) - below(resid - edge, inclusive=False)
-        shares = np.linalg.eigvals(np.linalg.solve(X.T @ everything, X.T @ close)).real
-        if shares.min() > 1e-6 or width > np.ptp(resid):
-            return np.linalg.solve(X.T @ close / width, h.T).T
-        width *= 2
+        return X.T @ close / w
+
+    sizes, axes = np.linalg.eigh(X.T @ everything)
+    return h @ bread(A, width, axes / np.sqrt(1e-6 * np.abs(sizes)), np.ptp(resid))
 
 
 def median_influence(resid: Array, X: Array, slopes: Array, scale: float) -> Array:

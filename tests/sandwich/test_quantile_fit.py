@@ -51,3 +51,12 @@ def test_the_band_of_the_path_is_its_interval():
     assert_allclose(ends, rb.quantile_fit(*model, q=0.3).conf_int(0.1).loc["income"])
     assert not rb.plots.coefficient_path(process, band=None).collections
     plt.close("all")
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": np.arange(235) // 2}, {"rounded_to": 1}])
+def test_a_far_row_on_the_plane_does_not_shrink_the_error(options):
+    """Engel's richest household lies on the 5% line, whose slope's bootstrap error is 0.04."""
+    engel = rb.datasets.load("engel").round()
+    fit = rb.quantile_fit("food_exp ~ income", engel, q=0.05, **options)
+    assert abs(fit.resid[engel.income.idxmax()]) <= 0.5
+    assert 0.03 < fit.bse["income"] < 0.12
