@@ -32,7 +32,7 @@ def test_for_least_squares_it_is_hc2_and_cr2():
     for rows in (g == c for c in np.unique(g)):
         values, vectors = np.linalg.eigh(np.eye(5) - Z[rows] @ weights[rows].T)
         totals.append(weights[rows].T @ (vectors / np.sqrt(values)) @ vectors.T @ ols.resid[rows])
-    root = sandwich(weights * ols.resid[:, None], Q, g).root(np.eye(3))
+    root = sandwich(weights * ols.resid[:, None], Q, g, ranks=False).root(np.eye(3))
     assert_allclose(root @ root.T, np.transpose(totals) @ totals)
 
 
