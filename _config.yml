@@ -23,6 +23,7 @@ sphinx:
   local_extensions:
     citations: book/_tools
     excerpt: book/_tools
+    grouping: book/_tools
     notebooks: book/_tools
     numbering: book/_tools
     outputs: book/_tools
@@ -56,7 +57,9 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_google_docstring: false
     napoleon_use_rtype: false
-    napoleon_use_ivar: true
+    # Names that share a description, such as "y, X", stay together.
+    napoleon_use_param: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     default_role: code
     # The types in docstrings are prose, such as "array or DataFrame", and not links.
     nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]

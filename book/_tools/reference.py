@@ -9,7 +9,10 @@ from typing import Any
 
 from contents import ROOT
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
+
+from rankbook import Comparison, Fit
 
 FOLDER = ROOT / "book" / "api"
 
@@ -60,13 +63,35 @@ def setup(app: Any) -> dict[str, bool]:
     app.add_directive("modules", _Modules)
     app.connect("autodoc-process-signature", _hide_constructor)
     app.connect("autodoc-process-docstring", _keep_colon, priority=400)
-    app.connect("autodoc-skip-member", _skip_foreign)
+    app.connect("autodoc-skip-member", _skip)
+    app.connect("object-description-transform", _mark_up)
     return {"parallel_read_safe": True}
 
 
-def _skip_foreign(app: Any, what: str, name: str, item: Any, *_: Any) -> bool | None:
-    """Leave out methods that another package adds to our classes, as scikit-learn does."""
-    return True if isfunction(item) and not item.__module__.startswith("rankbook") else None
+def _skip(app: Any, what: str, name: str, item: Any, *_: Any) -> bool | None:
+    """Leave out methods that scikit-learn adds to our classes, and those that `Fit` describes."""
+    if not isfunction(item):
+        return None
+    general = vars(Fit).get(name, item)
+    repeated = general is not item and general.__doc__ == item.__doc__
+    return repeated or not item.__module__.startswith("rankbook") or None
+
+
+def _mark_up(app: Any, domain: str, kind: str, content: Any) -> None:
+    """Parameters are code. In their types, so are strings, and our classes are links."""
+    for fields in (child for child in content if isinstance(child, nodes.field_list)):
+        for names in list(fields.findall(nodes.strong)):
+            names[:] = [nodes.literal(text=names.astext())]
+        for words in list(fields.findall(nodes.emphasis)):
+            pieces = filter(None, re.split(r'("[^"]*"|\b[A-Z]\w+)', words.astext()))
+            words[:] = list(map(_piece_of_type, pieces))
+
+
+def _piece_of_type(text: str) -> nodes.Node:
+    if text[0].isupper():
+        target = {"refdomain": "py", "reftype": "class", "reftarget": text, "refspecific": True}
+        return addnodes.pending_xref("", nodes.Text(text), **target)
+    return nodes.literal(text=text) if text[0] == '"' else nodes.Text(text)
 
 
 def _keep_colon(app: Any, what: str, name: str, item: Any, options: Any, lines: list[str]) -> None:
@@ -77,5 +102,5 @@ def _keep_colon(app: Any, what: str, name: str, item: Any, options: Any, lines: 
 
 def _hide_constructor(app: Any, what: str, name: str, item: Any, *_: Any) -> Any:
     """Only the library makes results and warnings."""
-    made_here = isclass(item) and (is_dataclass(item) or issubclass(item, Warning))
+    made_here = isclass(item) and (is_dataclass(item) or issubclass(item, Warning | Comparison))
     return ("", None) if made_here else None

@@ -45,7 +45,7 @@ def estimate(
         A root-n consistent preliminary estimate, other than the root of S. The two
         functions are called with a float if this is one, and otherwise an array.
     upsilon : callable or array_like
-        ``upsilon(theta)`` is the matrix Upsilon; a constant one may be given as it is.
+        ``upsilon(theta)`` is the matrix :math:`\Upsilon`; a constant one may be given as it is.
     n : int
         The sample size.
     discretization : float, optional
@@ -55,10 +55,10 @@ def estimate(
         is the default, this depends on the units of theta, by a term of order 1/c
         that does not shrink as n grows.
     metric : array_like, optional
-        The matrix M. The default is the inverse of Upsilon at the start, which frees
+        The matrix M. The default is the inverse of :math:`\Upsilon` at the start, which frees
         the estimate of the units of every parameter when S transforms as a gradient
-        does. If Upsilon is not symmetric and positive definite, it is the inverse of
-        Upsilon Upsilon', which does so when S is free of units. The identity gives
+        does. If :math:`\Upsilon` is not symmetric and positive definite, it is the inverse of
+        :math:`\Upsilon\Upsilon'`, which does so when S is free of units. The identity gives
         the product of the paper. With one parameter M makes no difference.
     resolution : int
         The way to the change of sign is checked for an earlier one at this many
@@ -74,7 +74,7 @@ def estimate(
     Examples
     --------
     The scale of an exponential sample, from the share of it that exceeds the scale.
-    This share has slope -J / theta with J = 1/e = 0.37.
+    This share has slope :math:`-J/\theta` with :math:`J = 1/e = 0.37`.
 
     >>> import numpy as np, rankbook as rb
     >>> x = np.random.default_rng(0).exponential(5.0, 10**5)

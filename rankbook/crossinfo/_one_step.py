@@ -78,7 +78,7 @@ def one_step_fit(
     those of `rankbook.fit`, and the intervals cover less often than they should when there
     are a few dozen observations. There ``initial="displaced"`` cures both faults. But its
     standard errors are too small, with a warning, if there are more than 0.15 n slopes, or
-    0.15 sqrt(n) for a score with a jump, such as the sign score.
+    :math:`0.15\sqrt n` for a score with a jump, such as the sign score.
 
     Parameters
     ----------

@@ -72,7 +72,7 @@ def cross_information(
         With ``"displaced"``, ``start`` is the R-estimate and ``direction`` is zero. The path is
         the mean of the 2p paths, each stretched to change sign at the mean step. Their
         slopes are not checked. The estimate runs high, with a warning, if p exceeds 0.15 n,
-        or 0.15 sqrt(n) for a score with a jump.
+        or :math:`0.15\sqrt n` for a score with a jump.
 
     Examples
     --------

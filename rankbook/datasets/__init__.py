@@ -27,7 +27,7 @@ def load(name: str) -> pd.DataFrame:
         24 classes; and days a week of ``TVnews``. The American National Election Studies.
     ``engel``
         Yearly ``income`` and ``food_exp`` of 235 Belgian households in 1857, in francs. Koenker
-        and Bassett (1982).
+        and Bassett (1982a).
     ``stackloss``
         21 days at a plant that oxidizes ammonia: ``stack_loss`` (ten times the percentage of
         ammonia lost), ``air_flow``, ``water_temp`` and ``acid_conc``. Brownlee (1965).

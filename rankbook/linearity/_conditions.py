@@ -15,7 +15,7 @@ from rankbook.linearity._model import Model
 
 @dataclass(frozen=True, eq=False)
 class DesignCheck(Stored):
-    r"""The quantities that conditions B and B' speak of.
+    r"""The quantities that conditions B and B′ speak of.
 
     The conditions concern a sequence of designs, so no single design passes or fails
     them. They hold if, as n grows, `noether` tends to zero, `second_moments` tends
@@ -61,14 +61,14 @@ class DesignCheck(Stored):
 def check_design(
     y: Response, X: Data, *, signed: bool = False, missing: str = "drop"
 ) -> DesignCheck:
-    """Measure a design against condition B, or B' for signed ranks (chapter 2).
+    """Measure a design against condition B, or B′ for signed ranks (chapter 2).
 
     Parameters
     ----------
     y, X, missing
         As in `rank_statistic`. The response only decides which rows are complete.
     signed : bool, default False
-        Whether to check B', on the constant and the uncentred columns, rather than
+        Whether to check B′, on the constant and the uncentred columns, rather than
         B, on the centred columns.
 
     Returns

@@ -87,7 +87,7 @@ def linearized_fit(
     See Also
     --------
     rankbook.theory.linearized_variance : The variance when the errors have another shape.
-    rankbook.one_step_fit : One step and its standard errors, with no reference law.
+    rankbook.crossinfo.one_step_fit : One step and its standard errors, with no reference law.
 
     Examples
     --------

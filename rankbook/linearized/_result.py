@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LinearizedFit(Fit):
-    r"""What `rankbook.linearized_fit` returns.
+    r"""The result of `linearized_fit`: all that a `Fit` has, and where the step began.
 
     Its standard errors, tests and Wald intervals assume that the errors have the shape of the
     reference law.
