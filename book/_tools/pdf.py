@@ -16,6 +16,7 @@ PACKAGES = (
 
 #: What Sphinx needs to know. The layout itself is in rankbook.sty.
 SETTINGS = {
+    "release": __version__,
     "latex_additional_files": [str(Path(__file__).with_name("rankbook.sty"))],
     "latex_docclass": {"manual": "book"},
     "latex_domain_indices": False,
@@ -27,7 +28,7 @@ SETTINGS = {
         "pointsize": "11pt",
         "figure_align": "!htbp",
         "babel": r"\usepackage{babel}",
-        "preamble": rf"\usepackage{{rankbook}}\def\version{{{__version__}}}",
+        "preamble": r"\usepackage{rankbook}",
         **dict.fromkeys(["fncychap", "fontpkg", "fvset", "maketitle", "tableofcontents"], ""),
     },
     "nb_mime_priority_overrides": [("latex", "image/svg+xml", 15), ("latex", "text/html", 45)],

@@ -89,7 +89,16 @@ class _Translator(LaTeXTranslator):
         hidden = node.parent.get("hide_mode", "").replace("all", "input+output").split("+")
         if any(f"cell_{part}" in node["classes"] for part in hidden):
             raise nodes.SkipNode
+        answered = "cell_input" in node["classes"] and len(node.parent) > 1 and not any(hidden)
+        if answered and (lines := len(node.astext().splitlines())) <= 3:  # keep it with its output
+            self.body.append(f"\n\\needspace{{{lines + 6}\\baselineskip}}")
         super().visit_container(node)
+
+    def visit_number_reference(self, node: Any) -> None:
+        try:
+            super().visit_number_reference(node)
+        finally:
+            self.body[-1] = self.body[-1].replace(r" \ref", r"~\ref")
 
     def depart_reference(self, node: Any) -> None:
         """On paper, a link to a section by its name needs a page number."""
@@ -97,13 +106,31 @@ class _Translator(LaTeXTranslator):
         target = node.get("refuri") or f"%{self.curfilestack[-1]}#{node.get('refid')}"
         page, _, anchor = target[1:].partition("#")
         if anchor in self.sections and not self.in_title:
-            self.body.append(rf" (p.~\pageref{{{self.idescape(f'{page}:{anchor}')}}})")
+            place = rf"p.~\pageref{{{self.idescape(f'{page}:{anchor}')}}}"
+            after = node.next_node(descend=False, siblings=True)
+            in_brackets = after is not None and after.astext().startswith(")")
+            self.body.append(f", {place}" if in_brackets else f" ({place})")
 
     def visit_table(self, node: Any) -> None:
         self.next_table_colspec = tables.columns(node)
-        if len(list(node.findall(nodes.row))) > 8 and not self.no_latex_floats:
+        if tables.is_long(node) and not self.no_latex_floats:
             node["classes"].append("longtable")
+            self.body.append(r"\needspace{8\baselineskip}")
+        self.body.append(rf"\def\tablesize{{\{'dense' if tables.is_dense(node) else 'small'}}}")
         super().visit_table(node)
+
+    def visit_row(self, node: Any) -> None:
+        if "group" in node["classes"]:
+            heading = self.latex(node[0][0][:])
+            self.body.append(rf"\grouprow{{{self.table.colcount}}}{{{heading}}}\\*" + "\n")
+            raise nodes.SkipNode
+        super().visit_row(node)
+
+    def depart_row(self, node: Any) -> None:
+        start = len(self.body)
+        super().depart_row(node)
+        if tables.keeps_next(node):
+            self.body[start] = "\\\\*\n"
 
     def visit_raw(self, node: Any) -> None:
         if "text_html" in node["classes"]:
@@ -120,6 +147,8 @@ class _Translator(LaTeXTranslator):
         if node.get("label"):
             tag = rf"\tag{{{self.number('displaymath', node)}}}"
             tag += rf"\label{{equation:{node['docname']}:{node['label']}}}"
+        elif node.parent.get("kind") == "proof" and node is node.parent[-1]:
+            tag = r"\closeproof"
         self.body.append(f"\\begin{{equation*}}\\fitted{{{formula}\n}}{tag}\\end{{equation*}}")
         raise nodes.SkipNode
 
@@ -132,10 +161,15 @@ class _Translator(LaTeXTranslator):
         return next(numbers[anchor][0] for anchor in node["ids"] if anchor in numbers)
 
     def visit_index(self, node: Any) -> None:
-        for _, term, *_ in node["entries"] if contents.mark(self.curfilestack[-1]) else []:
+        """An entry opens the paragraph that follows it, and so has that paragraph's page."""
+        if not node["entries"] or not contents.mark(self.curfilestack[-1]):
+            raise nodes.SkipNode
+        after = node.next_node(lambda n: not isinstance(n, nodes.Invisible), siblings=True)
+        self.body.append("\n\n\\leavevmode" if isinstance(after, nodes.paragraph) else "\n\n")
+        for _, term, *_ in node["entries"]:
             words = [word.strip() for word in term.replace("'", "’").split(";")]
             entry = "!".join(f"{terms.order(word)}@{self.encode(word)}" for word in words)
-            self.body.append(rf"\index{{{entry}}}")
+            self.body.append(rf"\index{{{entry}}}\ignorespaces")
         raise nodes.SkipNode
 
 

@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
+from functools import cache
 from importlib import import_module
 from inspect import isfunction, ismodule
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 from bs4 import BeautifulSoup
@@ -117,6 +119,23 @@ def test_the_api_describes_each_public_name_once_and_links_to_its_source(site):
     assert [k for k, item in public.items() if described[id(item)] != (not ismodule(item))] == []
     functions = [entry for entry in entries if isfunction(locate(entry["id"]))]
     assert [entry["id"] for entry in functions if not entry.select(".viewcode-link")] == []
+
+
+def test_parameters_that_share_a_description_stand_together(site):
+    page = BeautifulSoup((site / "book/api/rankbook.regression.html").read_bytes(), "html.parser")
+    assert "y, X" in [names.text for names in page.select("dl.field-list strong")]
+
+
+def test_every_link_within_the_site_arrives(site):
+    anchors = cache(lambda file: set(re.findall(r'\bid="([^"]+)"', file.read_text("utf-8"))))
+    broken = []
+    for page in [*site.glob("book/**/*.html"), *site.glob("_modules/**/*.html")]:
+        for link in set(re.findall(r'<a [^>]*href="([^":]+)"', page.read_text("utf-8"))):
+            path, _, anchor = unquote(link).partition("#")
+            file = (page.parent / (path or page.name)).resolve()
+            if not file.exists() or (anchor and anchor not in anchors(file)):
+                broken.append((page.name, link))
+    assert broken == []
 
 
 def locate(name):

@@ -5,9 +5,14 @@ import shutil
 import subprocess
 
 import contents
+import grouping
+import pandas as pd
 import pdf
 import pytest
 import tables
+from docutils import core, nodes
+
+import rankbook as rb
 
 needs_tex = pytest.mark.skipif(not shutil.which("latexmk"), reason="TeX is not installed")
 
@@ -21,6 +26,15 @@ def text(site):
 
 def test_the_title_page_links_to_it(site, text):
     assert 'href="../rankbook.pdf"' in (site / "book/title.html").read_text(encoding="utf-8")
+
+
+def test_it_names_the_librarys_version(text):
+    assert f"computed with rankbook {rb.__version__}." in text
+
+
+def test_an_index_entry_does_not_join_two_paragraphs(site, text):
+    source = (contents.ROOT / "_build/pdf/rankbook.tex").read_text(encoding="utf-8")
+    assert re.findall(r"[^\n]\n\\index\{.*", source) == []
 
 
 @pytest.mark.parametrize("page", list(filter(contents.mark, contents.names())))
@@ -58,6 +72,24 @@ def test_a_table_keeps_its_spans_and_escapes_its_names():
         r"\multicolumn{1}{l}{5\%} & \multicolumn{1}{r}{−1.5} \\",
         r" & \multicolumn{1}{r}{$x_1$} \\",
     ]
+
+
+def test_the_name_of_an_index_joins_the_heads_unless_the_columns_have_one():
+    frame = pd.DataFrame({"se": [1]}, index=pd.Index(["x"], name="term"))
+    head = tables.latex(frame.to_html()).splitlines()[1]
+    assert head == r"\multicolumn{1}{l}{term} & \multicolumn{1}{r}{se} \\ \midrule"
+    both = tables.latex(frame.rename_axis(columns="what").to_html()).splitlines()
+    assert "what" in both[1] and "term" in both[2]
+
+
+def test_a_grouped_table_has_a_heading_for_each_run_and_breaks_only_between_them():
+    source = ".. csv-table::\n :header-rows: 1\n\n Data,How,Size\n a,u,1\n a,v,2\n b,u,3"
+    grouping.group(table := core.publish_doctree(source).next_node(nodes.table))
+    rows = list(table.findall(nodes.row))
+    assert [" ".join(row.astext().split()) for row in rows] == (
+        ["How Size", "a", "u 1", "v 2", "b", "u 3"]
+    )
+    assert [tables.keeps_next(row) for row in rows[1:]] == [True, True, False, True, False]
 
 
 @needs_tex
