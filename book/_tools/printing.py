@@ -116,7 +116,9 @@ class _Translator(LaTeXTranslator):
         if tables.is_long(node) and not self.no_latex_floats:
             node["classes"].append("longtable")
             self.body.append(r"\needspace{8\baselineskip}")
-        self.body.append(rf"\def\tablesize{{\{'dense' if tables.is_dense(node) else 'small'}}}")
+        size = "dense" if tables.is_dense(node) else "small"
+        size = "grouped" if "grouped" in node["classes"] else size
+        self.body.append(rf"\def\tablesize{{\{size}}}")
         super().visit_table(node)
 
     def visit_row(self, node: Any) -> None:
