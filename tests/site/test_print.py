@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import unicodedata
 
 import contents
 import grouping
@@ -21,7 +22,8 @@ needs_tex = pytest.mark.skipif(not shutil.which("latexmk"), reason="TeX is not i
 def text(site):
     if not (site / "rankbook.pdf").exists():
         pytest.skip("The site has no PDF: run `make pdf` first.")
-    return subprocess.check_output(["pdftotext", "-layout", site / "rankbook.pdf", "-"], text=True)
+    read = subprocess.check_output(["pdftotext", "-layout", site / "rankbook.pdf", "-"], text=True)
+    return unicodedata.normalize("NFKC", read)  # which undoes the ligatures
 
 
 def test_the_title_page_links_to_it(site, text):
