@@ -10,13 +10,13 @@ from rankbook._types import Array
 
 
 def sievers(H: Distances, alpha: float = 0.8) -> float:
-    """Sievers (1982), (1.1)."""
+    """The share of pairs within s of each other, over 2s: Sievers (1982), (1.1)."""
     s = H.quantile(alpha, upper=True) / math.sqrt(H.n)
     return per_length(H(s, ties=0.5), 2 * s)
 
 
 def nearest_neighbor(H: Distances, k: int | None = None) -> float:
-    """Sievers (1982), (1.2)."""
+    """The share of the k closest pairs, over twice their reach: Sievers (1982), (1.2)."""
     share = (default_k(H) if k is None else k) / H.pairs.total
     return per_length(share, 2 * H.quantile(share))
 
@@ -32,7 +32,7 @@ def window(H: Distances) -> float:
 
 
 def koul_sievers_mckean(H: Distances, p: int) -> float:
-    """Omelka (2008), section 2."""
+    """The window estimate, shrunk for p fitted slopes: Omelka (2008), section 2."""
     s = window(H)
     return per_length(H(s), 2 * s) * math.sqrt((H.n - p - 1) / H.n)
 
@@ -44,7 +44,7 @@ def relative_variance(H: Distances) -> float:
 
 
 def schweder(H: Distances, h: float | None = None) -> float:
-    """Sievers (1982), section 1: all n^2 pairs, each residual with itself too."""
+    """A window of width h on all n^2 pairs, self-pairs too: Sievers (1982), section 1."""
     n, h = H.n, default_width(H) if h is None else h
     return per_length(((n - 1) * H(h / 2, ties=0.5) + 1) / n, h)
 
