@@ -7,16 +7,16 @@ import pytest
 
 BOOK = Path(__file__).parents[1] / "book"
 TABLE = pd.read_csv(BOOK / "calibration.csv").set_index(["Data", "Procedure"])
-PLAIN, SANDWICH = "`fit()`, interval", "`fit(cov=sandwich)`, interval"
+PLAIN, SANDWICH = "`fit()`, interval", "`fit(cov='sandwich')`, interval"
 
 
 @pytest.mark.parametrize(
     ("data", "option", "least"),
     [
-        ("Fan, n = 200", "cov=sandwich", 0.93),
-        ("Fan, n = 60", "cov=sandwich", 0.915),
-        ("Groups of 90 and 30, sd 1 and 4", "cov=sandwich", 0.93),
-        ("Groups of 48 and 12, sd 1 and 3", "cov=sandwich", 0.915),
+        ("Fan, n = 200", "cov='sandwich'", 0.93),
+        ("Fan, n = 60", "cov='sandwich'", 0.915),
+        ("Groups of 90 and 30, sd 1 and 4", "cov='sandwich'", 0.93),
+        ("Groups of 48 and 12, sd 1 and 3", "cov='sandwich'", 0.915),
         ("40 clusters of 8", "cluster", 0.93),
         ("12 clusters of 8", "cluster", 0.915),
         ("Rounded, n = 200, slope 0.2", "rounded_to=1", 0.93),

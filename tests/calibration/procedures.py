@@ -65,7 +65,7 @@ def of_fit(use, function="fit", **options):
         (erred, length), warned = _heard(USES[use], data, fit)
         return erred, cautioned or warned, length
 
-    given = ", ".join(key if value is ... else f"{key}={value}" for key, value in options.items())
+    given = ", ".join(key if value is ... else f"{key}={value!r}" for key, value in options.items())
     return f"`{function}({given})`, {use}", run
 
 

@@ -36,7 +36,7 @@ def measure(name, draw, procedures, samples, n_jobs):
             "Procedure": label,
             "Coverage": "" if is_test else f"{1 - erred.mean():.3f}",
             "Size": f"{erred.mean():.3f}" if is_test else "",
-            "Length": f"{lengths.mean():.3g}" if len(lengths) else "",
+            "Length": f"{lengths.mean():#.3g}" if len(lengths) else "",
             "Caution": f"{cautioned.mean():.3f}",
             "Silent": f"{(erred * (1 - cautioned)).mean():.3f}",
         }
