@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_predict
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 import rankbook as rb
 from rankbook.sklearn import RankRegressor
@@ -12,7 +12,7 @@ from rankbook.sklearn import RankRegressor
 COLUMNS = ["nitrogen", "chlorine", "potassium"]
 
 
-@parametrize_with_checks([RankRegressor()])
+@pytest.mark.parametrize(("estimator", "check"), list(estimator_checks_generator(RankRegressor())))
 def test_the_checks_of_scikit_learn(estimator, check):
     check(estimator)
 
