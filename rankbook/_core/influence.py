@@ -13,7 +13,7 @@ import numpy as np
 from rankbook._core.bread import bread
 from rankbook._core.scale.jumps import hall_sheather
 from rankbook._solvers.blur import Blur
-from rankbook._types import Array
+from rankbook._types import Array, Mask
 
 
 def slope_influence(
@@ -80,7 +80,7 @@ def quantile_influence(
     """The influence on the u-th quantile of the residuals, given that on the `slopes`."""
     width = max(width, bandwidth(resid, [u], step))
     mass = np.ones(len(resid)) if weights is None else weights
-    near = mass * (np.abs(resid) <= width * (0.5 + 1e-7))
+    near = mass * in_window(resid, width)
     if not (width and near.any()):
         return np.full(len(resid), np.nan)
     above = np.clip(resid / step + 0.5, 0, 1) if step else (1 + np.sign(resid)) / 2
@@ -102,6 +102,11 @@ def walsh_influence(resid: Array, X: Array, slopes: Array, a: Array, step: float
     h = sharp.projections(side, sharp.local_means(side))[:, 0]
     A = sharp.widened(_Hessian(sharp, side).enough(width)).curvature(Z)[0]
     return (h[:n] + h[n:] - slopes @ A[1:]) / A[0]
+
+
+def in_window(resid: Array, width: float) -> Mask:
+    """The rows in a window about zero, with those that round-off puts just past its edge."""
+    return np.abs(resid) <= width * (0.5 + 1e-7)
 
 
 def bandwidth(resid: Array, levels: Sequence[float], step: float = 0.0) -> float:

@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from rankbook._core.bread import bread
-from rankbook._types import Array, Mask
+from rankbook._core.influence import in_window
+from rankbook._types import Array
 
 # In an orthonormal basis, rows that span less than this of a direction do not show it.
 _FAINT = 1e-5
@@ -22,7 +23,7 @@ def plane_influence(resid: Array, X: Array, u: float, width: float) -> Array:
     Z, units = _with_constant(X)
 
     def A(w: float) -> Array:
-        near = Z[_within(resid, w)]
+        near = Z[in_window(resid, w)]
         return near.T @ near / w
 
     inverse = bread(A, width, np.eye(Z.shape[1]) / _FAINT, 2 * np.abs(resid).max())
@@ -36,7 +37,7 @@ def discounted(influence: Array, resid: Array, X: Array, width: float, step: flo
     the others. So it counts as 1 minus its leverage in the window, down to a twentieth, unless no
     other row there tells of its direction.
     """
-    (Z, units), near = _with_constant(X), _within(resid, width)
+    (Z, units), near = _with_constant(X), in_window(resid, width)
     U, s, V = np.linalg.svd(Z[near], full_matrices=False)
     U, V, s = U[:, s > _FAINT], V[s > _FAINT], s[s > _FAINT]
     on_plane, rest = np.abs(resid[near]) <= step / 2 + 1e-7 * width, 1 - (U**2).sum(axis=1)
@@ -49,7 +50,3 @@ def _with_constant(X: Array) -> tuple[Array, Array]:
     """An orthonormal design, and what turns its coefficients into the level and the slopes."""
     units = np.array([len(X) ** -0.5, *np.ones(X.shape[1])])
     return np.column_stack([np.full(len(X), units[0]), X]), units
-
-
-def _within(resid: Array, width: float) -> Mask:
-    return np.abs(resid) <= width * (0.5 + 1e-7)

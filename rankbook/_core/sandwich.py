@@ -82,15 +82,15 @@ def sandwich(
     if weights is not None:
         Z, R = np.linalg.qr(np.sqrt(weights)[:, None] * (Z @ R))
     unit = np.arange(n) if cluster is None else cluster
-    totals = influence @ R.T
+    totals = by_row = influence @ R.T
     if cluster is not None:
-        totals = np.column_stack([np.bincount(unit, column) for column in totals.T])
+        totals = np.column_stack([np.bincount(unit, column) for column in by_row.T])
 
     sizes, order = np.bincount(unit), unit.argsort(kind="stable")
     is_heavy = np.bincount(unit, np.einsum("ij,ij->i", Z, Z)) > _LIGHT
     firsts, heavy, blind = sizes.cumsum() - sizes, [], [np.empty((0, k))]
     mixes = ranks and cluster is not None and is_heavy.any()
-    bread = _bread_of(influence @ R.T) if mixes else np.eye(k)
+    bread = _bread_of(by_row) if mixes else np.eye(k)
     for size in np.unique(sizes[is_heavy]):
         chosen = np.flatnonzero(is_heavy & (sizes == size))
         blocks = Z.take(order[firsts[chosen, None] + np.arange(size)], 0)

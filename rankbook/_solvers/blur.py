@@ -10,6 +10,7 @@ from copy import copy
 
 import numpy as np
 
+from rankbook._solvers.ranking import places
 from rankbook._solvers.windows import running_sums, window_means, window_scatter
 from rankbook._types import Array, Positions
 
@@ -96,9 +97,7 @@ class Blur:
         return up_to(self.places + 0.5) - up_to(self.places - 0.5)
 
     def _unsorted(self, ordered: Array) -> Array:
-        place = np.empty_like(self.order)
-        place[self.order] = np.arange(len(place))
-        return ordered.take(place, 0)
+        return ordered.take(places(self.order), 0)
 
 
 def pooled_law(ordered: Array, mass: Array) -> tuple[Array, Array]:

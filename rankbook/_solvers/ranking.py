@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbook._types import Array
+from rankbook._types import Array, Positions
 
 # A run of close values that is wider than this many tolerances is dense data, not one tie.
 _WIDEST_TIE = 8
@@ -40,6 +40,13 @@ def snap_ties(values: Array, tolerance: Array | float) -> Array:
     snapped = np.empty(len(values))
     snapped[order] = np.where(np.repeat(tied, sizes), np.repeat(middle, sizes), ordered)
     return snapped
+
+
+def places(order: Positions) -> Positions:
+    """Where each row stands in `order`."""
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    return place
 
 
 def median(values: Array) -> float:

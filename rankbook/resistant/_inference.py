@@ -8,7 +8,7 @@ import numpy as np
 from rankbook._core.bread import bread
 from rankbook._core.cautions import about_sandwich, about_scales, warn_of
 from rankbook._core.errors import read_errors
-from rankbook._core.influence import bandwidth
+from rankbook._core.influence import bandwidth, in_window
 from rankbook._core.rounded import about_ties
 from rankbook._core.sandwich import sandwich
 from rankbook._core.solution import Solution
@@ -122,6 +122,6 @@ def median_influence(resid: Array, X: Array, slopes: Array, scale: float) -> Arr
     The usual window lies between two quantiles. Many outliers would stretch it, so `scale` caps it.
     """
     width = max(min(bandwidth(resid, [0.5]), 3 * scale), 2 * np.abs(resid).min())
-    near = np.abs(resid) <= width * (0.5 + 1e-7)
+    near = in_window(resid, width)
     rows = (np.sign(resid) * width / 2 - slopes @ X[near].sum(axis=0)) / near.sum()
     return rows if scale else np.nan * rows

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rankbook._solvers.ranking import places
 from rankbook._types import Array, Positions
 
 from ._kinks import Kinks, least_corner
-from .weights import PairWeights, places
+from .weights import PairWeights
 
 # Kinks are moved at random by this share of the box, so that no more meet at a corner than must.
 _JITTER = 1e-11

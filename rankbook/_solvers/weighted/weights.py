@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from rankbook._solvers.ranking import places
+from rankbook._solvers.windows import running_sums
 from rankbook._types import Array, Positions
 
 # Up to this many rows, a table of all the weights is faster than a tree.
@@ -53,13 +55,11 @@ class Products(PairWeights):
 
     def before(self, order: Positions, stop: Positions, values: Array) -> Array:
         w = self.w[:, None]
-        return w * _running((w * values).take(order, 0)).take(stop, 0)
+        return w * running_sums((w * values).take(order, 0)).take(stop, 0)
 
     @cached_property
     def totals(self) -> Array:
-        return (
-            self.w * (_running(self.w[:, None])[:-1] + _running(self.w[::-1, None])[-2::-1])[:, 0]
-        )
+        return self.w * (running_sums(self.w)[:-1] + running_sums(self.w[::-1])[-2::-1])
 
     def scores(self, order: Positions) -> Array:
         w, scores = self.w.take(order), np.empty(self.n)
@@ -110,17 +110,3 @@ class Capped(PairWeights):
             factor = np.where(block & 1, 1, self.w) * (end > block << level)
             sums += factor[:, None] * running.take(end - 1, 0)
         return sums
-
-
-def places(order: Positions) -> Positions:
-    """Where each row stands in `order`."""
-    place = np.empty_like(order)
-    place[order] = np.arange(len(order))
-    return place
-
-
-def _running(values: Array) -> Array:
-    """The sums of the first 0, 1, ..., n rows."""
-    sums = np.zeros((len(values) + 1, values.shape[1]))
-    np.cumsum(values, axis=0, out=sums[1:])
-    return sums
