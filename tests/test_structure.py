@@ -69,7 +69,7 @@ def private_names(file):
 
 
 def test_a_name_with_an_underscore_never_leaves_its_file():
-    documented = {"_replace", "_getframe"}  # of named tuples, and of sys
+    documented = {"_replace", "_getframe", "_state"}  # of named tuples, sys and formulaic
     strays = {}
     for file in PACKAGE.rglob("*.py"):
         defined, used = private_names(file)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rankbook._input.columns import read_numeric
 from rankbook._input.design import Design
 from rankbook._input.options import choose
 from rankbook._results.fit import Fit, solution_of
@@ -64,7 +63,7 @@ def fitted_line(
     solution = solution_of(fit)
     column = _checked(solution.design, column)
     held, x = _held(solution.design, column, at or {}), _observed(solution.design, column)
-    grid = np.linspace(x.min(), x.max(), 200) if x.dtype.kind == "f" else np.unique(x)
+    grid = np.linspace(x.min(), x.max(), 200) if len(np.unique(x)) > 2 else np.unique(x)
     band = pd.DataFrame(fit.predict({column: grid, **held}, alpha=0.05 if alpha is None else alpha))
 
     ax = plt.subplots()[1] if ax is None else ax
@@ -103,16 +102,15 @@ def _held(design: Design, column: str, at: Mapping[str, object]) -> dict[str, An
     held = {name: value for name, value in design.encoder.typical.items() if name != column}
     for name in held:
         if name in design.names and name not in design.encoder.levels:
-            held[name] = np.median(_observed(design, name).astype(float))
+            held[name] = np.median(_observed(design, name))
     return held | {choose(name, held, "column to hold"): value for name, value in at.items()}
 
 
 def _observed(design: Design, column: str) -> np.ndarray:
-    """A column's values on the fitted rows, as the user gave them."""
+    """A column's values on the fitted rows."""
     encoder = vars(design.encoder)
     if "data" in encoder:
-        values = encoder["data"][column][encoder["rows"]]
-        return values.to_numpy() if values.dtype.kind in "bmM" else read_numeric(values, column)
+        return encoder["data"][column].to_numpy()
     if column not in design.names:
         raise ValueError(f"This fit does not keep the values of {column!r}. Fit the model again.")
     if column in design.aliased:

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from formulaic.transforms import C, ContrastsRegistry
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -97,7 +98,11 @@ def test_a_lag_sees_every_row_and_its_gaps_go_from_everything(d):
 
 
 @pytest.mark.parametrize(
-    "term", ["scale(x)", "poly(x, 2)", "bs(x, df=5)", "stats.zscore(x)", "x.astype(int)"]
+    "term",
+    [
+        *("scale(x)", "poly(x, 2)", "bs(x, df=5)", "stats.zscore(x)", "x.astype(int)"),
+        *("scale(poly(x, 2))", "scale(bs(x, df=4))", "center(data=x)", "stats.zscore(a=x)"),
+    ],
 )
 def test_what_cannot_bear_a_gap_is_given_the_complete_rows(d, term):
     d.loc[d.x.idxmax(), "y"] = d.loc[3, "x"] = np.nan
@@ -294,3 +299,26 @@ def test_a_computed_factor_is_compared_as_the_same_column_would_be(d, term, rest
     d.loc[4, "y"] = np.nan
     expected = rb.fit(f"y ~ C(own) {rest}", d).pairwise("own")
     assert_allclose(rb.fit(f"y ~ {term} {rest}", d).pairwise(term), expected, atol=1e-7)
+
+
+@pytest.mark.parametrize("term", ["scale(poly(x, 2))", "scale(bs(x, df=4))", "center(data=x)"])
+def test_a_transform_remembers_however_it_is_called(d, term):
+    fit = rb.fit(f"y ~ {term}", d)
+    assert_allclose(fit.predict(d[3:6]), fit.fittedvalues[3:6])
+
+
+def test_a_factor_that_a_function_has_coded_keeps_its_coding(d):
+    def summed(values):
+        return C(values, ContrastsRegistry.sum())
+
+    assert_allclose(rb.fit("y ~ summed(g)", d).params, rb.fit("y ~ C(g, Sum)", d).params)
+    with pytest.warns(rb.RankbookWarning, match="Collinear"):
+        fit = rb.fit("y ~ hashed(g, levels=5)", d)
+    assert list(fit.params.index[1:]) == [f"hashed(g, levels=5)[{k}]" for k in range(5)]
+    assert_allclose(pickle.loads(pickle.dumps(fit)).predict(d[:3]), fit.fittedvalues[:3])
+
+
+def test_each_expression_has_text_as_it_needs_it(d):
+    d["code"] = ["01", "02", "10", "11"] * 12
+    fit = rb.fit("y ~ I(code == '02') + code.rank()", d)
+    assert_fits(fit, d.y, d.code == "02", d.code.astype(int).rank())

@@ -14,7 +14,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "Add": operator.add, "Sub": operator.sub, "Mult": operator.mul, "Div": operator.truediv,
     "Pow": operator.pow, "Mod": operator.mod, "FloorDiv": operator.floordiv, "USub": operator.neg,
     "Eq": operator.eq, "NotEq": operator.ne, "Lt": operator.lt, "LtE": operator.le,
-    "Gt": operator.gt, "GtE": operator.ge, "BitXor": operator.xor,
+    "Gt": operator.gt, "GtE": operator.ge, "BitXor": operator.xor, "MatMult": operator.matmul,
 }  # fmt: skip
 
 
@@ -35,7 +35,7 @@ def is_boolean(values: Any) -> bool:
 def is_arithmetic(function: Any) -> bool:
     if isinstance(function, np.ufunc):
         return any(types.startswith("d") for types in function.types)
-    return function is not operator.xor and function in OPERATORS.values()
+    return function not in (operator.xor, operator.matmul) and function in OPERATORS.values()
 
 
 def as_real(values: Any) -> Any:

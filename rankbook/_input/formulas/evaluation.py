@@ -5,7 +5,7 @@ Every call and operator in it passes through `Evaluation.call`, so that
 - arithmetic is that of real numbers, and a NaN that it makes is undefined, not missing;
 - a transform such as ``center`` learns from the complete rows, and remembers what it learnt;
 - a matrix past the limit on memory is refused before it is made;
-- a function that cannot bear the incomplete rows is given the others, as floats if need be.
+- a function that cannot bear the incomplete rows is given the others.
 """
 
 import ast
@@ -19,7 +19,6 @@ import numpy as np
 import pandas as pd
 from formulaic import FactorValues
 from formulaic.transforms import C
-from formulaic.utils.stateful_transforms import stateful_eval
 
 from rankbook._input.formulas.arithmetic import (
     OPERATORS,
@@ -27,11 +26,10 @@ from rankbook._input.formulas.arithmetic import (
     calculate,
     is_arithmetic,
     is_boolean,
-    widened,
 )
 from rankbook._input.formulas.names import Names
-from rankbook._input.formulas.syntax import column_of, label, our_spelling, parse, quote
-from rankbook._input.formulas.values import Labels, Values, by_row, on_rows, read_values
+from rankbook._input.formulas.syntax import column_of, label, our_spelling, parse
+from rankbook._input.formulas.values import Labels, gaps, on_rows, read_values
 from rankbook._messages import MAX_ENTRIES, require_memory
 from rankbook._types import Mask
 
@@ -43,27 +41,22 @@ Learnt = dict[str, dict[str, Any]]
 
 
 class Evaluation:
-    """One expression on `data`, of which `rows` are complete. It adds to `learnt`."""
+    """An expression's `values` on `data`, of which `rows` are complete. It adds to `learnt`."""
 
     def __init__(self, code: str, names: Names, data: pd.DataFrame, rows: Mask, learnt: Learnt):
         self.code, self.names, self.data, self.rows, self.learnt = code, names, data, rows, learnt
         self.undefined = np.zeros(len(data), dtype=bool)
-
-    def values(self, as_labels: bool | None = None) -> Values:
-        """The result. Unless told, text is labels if computed, and may be numbers if not."""
-        name, (column, in_c) = repr(label(self.code)), column_of(self.code)
-        scope = self.names.scope() | {"__call": self.call, "__operators": OPERATORS}
-        for key in self.names.columns:
-            scope[quote(key)] = self.data[key] if in_c else widened(self.data[key])
-        tree = ast.fix_missing_locations(ast.Expression(_Routed().visit(parse(self.code))))
+        name, is_column = repr(label(code)), column_of(code)[0] in data
+        scope = names.scope(data, is_column) | {"__call": self.call, "__operators": OPERATORS}
+        tree = ast.fix_missing_locations(ast.Expression(_Routed().visit(parse(code))))
         try:
             with np.errstate(all="ignore"):
                 result = eval(compile(tree, "<formula>", "eval"), scope)
         except Exception as error:
             cause = f"{error}".rstrip(".") or type(error).__name__
             raise ValueError(f"Cannot evaluate {name}: {cause}.{our_spelling(name)}") from error
-        as_labels = column is None if as_labels is None else as_labels
-        return read_values(result, name, self.data.index, as_labels)
+        self.values = read_values(result, name, data.index)
+        self.missing = gaps(self.values.table) & rows & ~self.undefined
 
     def call(self, text: str, function: Any, /, *args: Any, **options: Any) -> Any:
         if function is C:
@@ -71,73 +64,57 @@ class Evaluation:
         if function is operator.xor and not all(map(is_boolean, args)):
             raise ValueError("in Python, ^ is not a power")
         arithmetic = is_arithmetic(function)
-        learns = getattr(function, "__is_stateful_transform__", False)
         if isinstance(owner := getattr(function, "__self__", None), pd.Series):
             function, args = partial(_method, function.__name__), (owner, *args)
-        elif sum(map(self.has_rows, args)) > (0 if arithmetic or learns else 1):
+        elif sum(map(self.has_rows, args)) > (0 if arithmetic or _learns(function) else 1):
             args = tuple(self.paired(arg, text, arithmetic) for arg in args)
-        if not arithmetic:
-            require_memory(len(self.rows) * self.width(function, args, options), "It", _NARROWER)
         present = self.present(args)
-        invalid = arithmetic or (self.undefined & ~present).any()
-        flags = []
-        with np.errstate(invalid="call", call=lambda *_: flags.append(True)):
+        invalid = [True] if arithmetic or (self.undefined & ~present).any() else []
+        with np.errstate(invalid="call", call=lambda *_: invalid.append(True)):
             if arithmetic:
                 result = calculate(function, args, options)
-            elif learns and args and self.has_rows(args[0]):
-                result = self.transform(text, function, (as_real(args[0]), *args[1:]), options)
             else:
-                result = self.tolerant(function, args, options)
-        if (invalid or flags) and self.has_rows(result):
-            self.undefined |= by_row(pd.isna(result)) & present
+                result = self.apply(text, function, args, options, self.rows & present)
+        if invalid and self.has_rows(result):
+            self.undefined |= gaps(result) & present
         return result
+
+    def apply(self, text: str, function: Any, args: Any, options: Any, complete: Mask) -> Any:
+        """Call a function on all the rows, or on the complete ones if it cannot bear the others."""
+        require_memory(len(self.rows) * self.width(function, args, options), "It", _NARROWER)
+        if _learns(function):
+            function = partial(function, _state=self.learnt.setdefault(text, {}))
+            args = [as_real(args[0]), *args[1:]] if args else []
+            if not complete.all():
+                self.on_part(complete, function, args, options)
+        if complete.all() or not complete.any():
+            return function(*args, **options)
+        with suppress(Exception):
+            if not np.all(pd.isna(result := function(*args, **options))):
+                return result
+        return _spread(self.on_part(complete, function, args, options), complete, self.data.index)
 
     def width(self, function: Any, args: Any, options: dict[str, Any]) -> int:
         """How many columns a call would make: as many as it asks for, or makes of a few rows."""
         vectors = [arg for arg in args if self.has_rows(arg)]
         with suppress(Exception):
-            if getattr(function, "__is_stateful_transform__", False):
+            if _learns(function):
                 given = inspect.signature(function).bind_partial(*args, **options).arguments
                 if asked := given.get("df") or given.get("knots") is None and given.get("degree"):
                     return int(asked)
             if vectors and len(self.rows) ** 2 > MAX_ENTRIES:
-                few = function(*(a[:_FEW] if self.has_rows(a) else a for a in args), **options)
+                few = self.on_part(slice(_FEW), function, args, options)
                 width = len(few) if isinstance(few, dict) else np.shape(few)[1]
                 return len(pd.unique(vectors[0])) if width == _FEW else width
         return 1
 
-    def transform(self, text: str, function: Any, args: Any, options: dict[str, Any]) -> Any:
-        state = self.learnt.setdefault(text, {})
+    def on_part(self, rows: Any, function: Any, args: Any, options: dict[str, Any]) -> Any:
+        def part(value: Any) -> Any:
+            if isinstance(value, FactorValues) and isinstance(value, dict):
+                return {key: part(column) for key, column in value.items()}
+            return value[rows] if self.has_rows(value) else value
 
-        def remembering(*args: Any, **options: Any) -> Any:
-            scope = {"function": function, "args": args, "options": options}
-            return stateful_eval("function(*args, **options)", scope, None, state, None)
-
-        present = self.present(args)
-        result = self.only(self.rows & present, remembering, args, options)
-        if (present & ~self.rows).any():  # a lag may want the other rows, if they are in range
-            with suppress(ValueError):
-                result = self.only(present, remembering, args, options)
-        return result
-
-    def tolerant(self, function: Any, args: Any, options: dict[str, Any]) -> Any:
-        """Try the arguments as they are, then their complete rows, and then those as floats."""
-        rows = self.rows & self.present(args)
-        with suppress(Exception):
-            result = function(*args, **options)
-            if rows.all() or not rows.any() or not np.all(pd.isna(result)):
-                return result
-        try:
-            return self.only(rows, function, args, options)
-        except Exception:
-            with suppress(Exception):
-                return self.only(rows, function, map(as_real, args), options)
-            raise
-
-    def only(self, rows: Mask, function: Any, args: Any, options: dict[str, Any]) -> Any:
-        """Apply a function to some rows. Its result is NaN on the others."""
-        args = [arg[rows] if self.has_rows(arg) else arg for arg in args]
-        return _spread(function(*args, **options), rows, self.data.index)
+        return function(*map(part, args), **{key: part(value) for key, value in options.items()})
 
     def paired(self, arg: Any, text: str, any_length: bool) -> Any:
         """A caller's Series meets the columns by label, even where NumPy would go by position."""
@@ -154,7 +131,7 @@ class Evaluation:
         return is_array and value.shape[:1] == self.rows.shape
 
     def present(self, args: Any) -> Mask:
-        absent = [by_row(pd.isna(arg)) for arg in args if self.has_rows(arg)]
+        absent = [gaps(arg) for arg in args if self.has_rows(arg)]
         return ~np.any([np.zeros_like(self.rows), *absent], axis=0)
 
 
@@ -177,13 +154,16 @@ class _Routed(ast.NodeTransformer):
         return ast.Call(hook, [text, function, *args], []) if name in OPERATORS else node
 
 
+def _learns(function: Any) -> bool:
+    return getattr(function, "__is_stateful_transform__", False)
+
+
 def _method(name: str, owner: pd.Series, /, *args: Any, **options: Any) -> Any:
     return getattr(owner, name)(*args, **options)
 
 
 def _spread(result: Any, rows: Mask, index: pd.Index) -> Any:
-    if rows.all():
-        return result
+    """What a function made of some rows, with NaN on the others."""
     if isinstance(result, FactorValues):
         full = _spread(result.__wrapped__, rows, index)
         return FactorValues(full, metadata=result.__formulaic_metadata__)

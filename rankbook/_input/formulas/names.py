@@ -4,7 +4,8 @@ import ast
 import builtins
 import importlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -13,7 +14,8 @@ import numpy as np
 import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
-from rankbook._input.formulas.syntax import label, our_spelling, parse
+from rankbook._input.formulas.syntax import label, our_spelling, parse, quote
+from rankbook._input.formulas.values import on_rows
 from rankbook._input.options import unknown
 
 # formulaic's own exp10 raises x to the tenth power.
@@ -24,26 +26,32 @@ _NAMESAKES = "math", "patsy", "sympy"
 
 @dataclass(frozen=True)
 class Names:
-    """What one expression uses. Modules are held by name, so that it pickles."""
+    """What one expression uses. Modules are held by name, so that it pickles.
+
+    `vectors` are the caller's objects that have a value for each row. They count as `columns`, so
+    they lose the rows that the data lose, and new data must bring them.
+    """
 
     columns: list[str] = field(default_factory=list)
+    vectors: dict[str, Any] = field(default_factory=dict)
     objects: dict[str, Any] = field(default_factory=dict)
     modules: dict[str, str] = field(default_factory=dict)
 
     @property
     def have_index(self) -> bool:
         """Whether some object of the caller's may be paired with the rows by label."""
-        return any(isinstance(value, pd.Series | pd.DataFrame) for value in self.objects.values())
+        values = (self.vectors | self.objects).values()
+        return any(isinstance(value, pd.Series | pd.DataFrame) for value in values)
 
-    def scope(self) -> dict[str, Any]:
-        """All that is not a column."""
+    def scope(self, data: pd.DataFrame, is_column: bool) -> dict[str, Any]:
         modules = {name: importlib.import_module(path) for name, path in self.modules.items()}
-        return _TRANSFORMS | modules | self.objects
+        columns = {quote(name): data[name] for name in self.columns}
+        return _TRANSFORMS | modules | self.objects | columns | ({} if is_column else self.vectors)
 
 
-def resolve(code: str, columns: Sequence[str], visible: Mapping[str, Any]) -> Names:
+def resolve(code: str, frame: pd.DataFrame, visible: Mapping[str, Any]) -> Names:
     """Find each name in a code. As in R, a call skips a caller's object that is no function."""
-    tree, names = parse(code), Names()
+    tree, names, columns = parse(code), Names(), list(frame.columns)
     nodes = list(ast.walk(tree))
     called = [node.func for node in nodes if isinstance(node, ast.Call)]
     words = [node for node in nodes if isinstance(node, ast.Name)]
@@ -63,6 +71,9 @@ def resolve(code: str, columns: Sequence[str], visible: Mapping[str, Any]) -> Na
         elif name in visible and _fits(name, visible[name], node in called, node is tree):
             if isinstance(visible[name], ModuleType):
                 names.modules[node.id] = visible[name].__name__
+            elif _has_rows(visible[name], frame.index):
+                names.vectors[node.id] = visible[name]
+                names.columns.append(name)
             else:
                 names.objects[node.id] = visible[name]
         elif node is tree or not (name in _TRANSFORMS or hasattr(builtins, name)):
@@ -74,12 +85,13 @@ def resolve(code: str, columns: Sequence[str], visible: Mapping[str, Any]) -> Na
             raise ValueError(
                 f"{unknown(name, _TRANSFORMS, 'function')}{our_spelling(code) or numpy}"
             )
-    return names
+    return replace(names, columns=list(dict.fromkeys(names.columns)))
 
 
-def picked(code: str, names: Names) -> set[str]:
-    """What a code picks out of the caller's objects, as ``d.y`` and ``d["y"]`` do."""
-    found = set()
+def made_from(code: str, names: Names) -> set[str]:
+    """The columns that a code uses, also by way of the caller's: ``d.y``, ``d["y"]``, a Series."""
+    values = (names.vectors | names.objects).values()
+    found = {*names.columns, *(str(v.name) for v in values if isinstance(v, pd.Series))}
     for node in ast.walk(parse(code)):
         match node:
             case (
@@ -88,6 +100,12 @@ def picked(code: str, names: Names) -> set[str]:
             ) if key in getattr(names.objects.get(owner), "columns", ()):
                 found.add(key)
     return found
+
+
+def _has_rows(value: Any, index: pd.Index) -> bool:
+    with suppress(ValueError):
+        return np.shape(value) == (len(index),) and on_rows(value, "", index) is not None
+    return False
 
 
 def _fits(name: str, value: object, called: bool, alone: bool) -> bool:

@@ -21,19 +21,15 @@ from rankbook._input.extras import (
     read_extras,
     rows_with_weight,
 )
-from rankbook._input.formulas.encoder import TermEncoder, for_new_rows
+from rankbook._input.formulas.encoder import TermEncoder
 from rankbook._input.formulas.evaluation import Evaluation
+from rankbook._input.formulas.expression import evaluate, fitted
 from rankbook._input.formulas.matrix import factors, model_matrix
-from rankbook._input.formulas.names import Names, picked, resolve
+from rankbook._input.formulas.names import Names, made_from, resolve
 from rankbook._input.formulas.syntax import label
-from rankbook._input.formulas.terms import Term, expand, is_code, split_formula
-from rankbook._input.formulas.values import Values, by_row
-from rankbook._input.formulas.variables import (
-    gather,
-    read_variable,
-    with_level_names,
-    with_text_read,
-)
+from rankbook._input.formulas.terms import Term, codes_in, expand, split_formula
+from rankbook._input.formulas.values import Values, on_rows
+from rankbook._input.formulas.variables import read_variable
 from rankbook._input.frames import (
     Table,
     as_frame,
@@ -43,7 +39,7 @@ from rankbook._input.frames import (
     warn_if_shifted,
 )
 from rankbook._messages import caller, warn
-from rankbook._types import Array, Mask
+from rankbook._types import Array
 
 
 def read_formula(
@@ -53,87 +49,64 @@ def read_formula(
     frame = as_frame(data, "With a formula, the second argument")
     warn_if_shifted(frame)
     options = read_extras(extras, frame, {"the data": frame})
-    response, terms, names = _parse(text, list(frame.columns), extra_columns(extras))
-    used, vectors = gather(frame, names)
-    later = {code: for_new_rows(names[code], vectors) for code in names}
-    columns = {name: read_variable(used[name], name, response, later) for name in used}
-    seen = with_text_read(used, columns, later)
-    rows, runs, values, notes = _evaluate(names, seen, describe(columns), missing, options)
-    n = int(rows.sum())
-    kept = {name: keep_rows(column, rows) for name, column in columns.items()}
+    response, terms, names = _parse(text, frame, extra_columns(extras))
+    stored, columns = _variables(frame, names, response)
+    read = pd.DataFrame(columns, index=frame.index)
+    present = read.notna().all(axis=1).to_numpy()
+    if columns and not present.any():
+        complete_rows(describe(columns), missing)  # raises, and says why
+    refuse_infinite(describe(columns))
+    runs = {code: evaluate(code, names[code], stored, read, present) for code in names}
+    gaps = {repr(label(code)): np.where(run.missing, np.nan, 0) for code, run in runs.items()}
+    rows, notes = rows_with_weight(options, complete_rows(describe(columns) | gaps, missing))
+    for code, run in runs.items():
+        if run.learnt and (rows != present).any():  # it is to learn from the rows that stay
+            runs[code] = Evaluation(code, run.names, run.data, rows, {})
 
-    y = _response(values[response], label(response))
-    codes = dict.fromkeys(code for term in terms for code in filter(is_code, term))
-    values = {code: with_level_names(values[code], runs[code], kept) for code in codes}
-    factor_levels(factors(values), n)
+    y = _response(runs[response].values.kept(rows, label(response)), label(response))
+    expressions = {code: fitted(runs[code], read, rows) for code in codes_in(terms)}
+    values = {code: e.values for code, e in expressions.items()}
+    factor_levels(factors(values), len(y))
     if () not in terms:
-        _require_intercept(model_matrix(terms, values, n).X if terms else np.empty((n, 0)), text)
+        _require_intercept(terms, values, len(y), text)
         terms = [(), *terms]
-    kept = {name: kept[name] for code in values for name in later[code].columns}
-    levels = {name: c.categories.tolist() for name, c in kept.items() if hasattr(c, "categories")}
-    encoder = TermEncoder(
-        terms=terms,
-        names={code: later[code] for code in values},
-        learnt={code: runs[code].learnt for code in values},
-        values=values,
-        data=seen[list(kept)].copy(),
-        rows=rows,
-        levels=levels,
-        typical={v: levels[v][0] if v in levels else np.sort(kept[v])[n // 2] for v in kept},
-    )
-    X, parameters, groups = encoder.sum_coded() if sum_coding else model_matrix(terms, values, n)
-    notes, index = text_notes(used, columns) + notes, frame.index[rows]
-    options = keep_extras(options, rows)
-    return Table(y, X, parameters, groups, label(response), index, encoder, notes, rows, options)
+    kept = {v: keep_rows(columns[v], rows) for code in values for v in names[code].columns}
+    encoder = TermEncoder(terms, expressions, pd.DataFrame(kept, index=range(len(y))))
+    matrix = encoder.sum_coded() if sum_coding else model_matrix(terms, values, len(y))
+    notes, options = text_notes(stored, columns) + notes, keep_extras(options, rows)
+    return Table(y, *matrix, label(response), frame.index[rows], encoder, notes, rows, options)
 
 
 def _parse(
-    text: str, columns: list[str], reserved: list[str]
+    text: str, frame: pd.DataFrame, reserved: list[str]
 ) -> tuple[str, list[Term], dict[str, Names]]:
     """The response, the terms, and what each expression in them uses."""
-    where = caller()[0]
+    where, columns = caller()[0], list(frame.columns)
     visible = {**where.f_globals, **where.f_locals}
     response, tree = split_formula(text, columns)
-    names = {response: resolve(response, columns, visible)}
-    own = {*names[response].columns, *picked(response, names[response])}
-    own |= {str(o.name) for o in names[response].objects.values() if isinstance(o, pd.Series)}
-    terms = expand(tree, [c for c in columns if c not in own and c not in reserved], columns)
+    names = {response: resolve(response, frame, visible)}
+    taken = {*made_from(response, names[response]), *reserved}
+    terms = expand(tree, [name for name in columns if name not in taken], columns)
     if (response,) in terms:
         raise ValueError(f"The response {label(response)!r} stands on both sides of {text!r}.")
-    codes = dict.fromkeys(code for term in terms for code in filter(is_code, term))
+    codes = codes_in(terms)
     if len(set(map(label, codes))) < len(codes):
         raise ValueError(f"A column has the name of an expression in {text!r}. Rename it.")
-    return response, terms, names | {code: resolve(code, columns, visible) for code in codes}
+    return response, terms, names | {code: resolve(code, frame, visible) for code in codes}
 
 
-def _evaluate(
-    names: dict[str, Names],
-    data: pd.DataFrame,
-    columns: dict[str, Column],
-    missing: str,
-    options: dict[str, Any],
-) -> tuple[Mask, dict[str, Evaluation], dict[str, Values], list[str]]:
-    """The rows with weight, missing neither in the data nor by a lag; the values there; notes."""
-    present = np.ones(len(data), dtype=bool)
-    for column in columns.values():
-        present &= ~pd.isna(column)
-    if columns and not present.any():
-        complete_rows(columns, missing)  # raises, and says why
-    refuse_infinite(columns)
-    runs = {code: Evaluation(code, names[code], data, present, {}) for code in names}
-    values = {code: run.values() for code, run in runs.items()}
-    made = {
-        repr(label(code)): np.where(
-            by_row(pd.isna(values[code].table)) & present & ~run.undefined, np.nan, 0
-        )
-        for code, run in runs.items()
-    }
-    rows, notes = rows_with_weight(options, complete_rows(columns | made, missing))
-    for code in names:
-        if runs[code].learnt and (rows != present).any():
-            runs[code] = Evaluation(code, names[code], data, rows, {})
-            values[code] = runs[code].values()
-    return rows, runs, {code: values[code].kept(rows, label(code)) for code in names}, notes
+def _variables(
+    frame: pd.DataFrame, names: dict[str, Names], response: str
+) -> tuple[pd.DataFrame, dict[str, Column]]:
+    """The columns in use, and the caller's vectors beside them: as stored, and as read."""
+    users: dict[str, list[str]] = {}
+    frame = frame.copy(deep=False)
+    for code, found in names.items():
+        for key, vector in found.vectors.items():
+            frame[label(key)] = pd.Series(on_rows(vector, key, frame.index)).array
+        for name in found.columns:
+            users.setdefault(name, []).append(code)
+    return frame, {v: read_variable(frame[v], v, response, codes) for v, codes in users.items()}
 
 
 def _response(values: Values, name: str) -> Array:
@@ -142,8 +115,9 @@ def _response(values: Values, name: str) -> Array:
     return read_numeric(values.table.ravel(), f"The response {name!r}")
 
 
-def _require_intercept(columns: Array, text: str) -> None:
+def _require_intercept(terms: list[Term], values: dict[str, Values], n: int, text: str) -> None:
     """Accept a formula without an intercept only if its columns span one."""
+    columns = model_matrix(terms, values, n).X if terms else np.empty((n, 0))
     length = np.linalg.norm(columns, axis=0)
     unit = columns[:, length > 0] / length[length > 0]
     rank = np.linalg.matrix_rank(unit) if unit.size else 0

@@ -59,6 +59,11 @@ def is_code(factor: str) -> bool:
     return not factor.replace(".", "", 1).isdecimal()
 
 
+def codes_in(terms: Iterable[Term]) -> list[str]:
+    """The distinct expressions in some terms."""
+    return list(dict.fromkeys(filter(is_code, chain(*terms))))
+
+
 def term_label(term: Term) -> str:
     return ":".join(map(label, term))
 

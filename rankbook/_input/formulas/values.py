@@ -1,5 +1,6 @@
 """What an expression gives: numbers in one column or several, or a factor with its coding."""
 
+import inspect
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,6 +9,8 @@ import pandas as pd
 from formulaic.utils.cast import as_columns
 
 from rankbook._input.columns import Column, as_array, keep_rows, read_column, read_numeric
+from rankbook._input.formulas.syntax import column_of, label
+from rankbook._input.frames import on_levels
 from rankbook._messages import listed
 from rankbook._types import Mask
 
@@ -42,8 +45,8 @@ class Values:
     def kept(self, rows: Mask, name: str) -> "Values":
         """The values on the rows that a model uses, where they must be defined."""
         table = keep_rows(self.table, rows)
-        if not self.is_factor and not np.isfinite(table).all() or pd.isna(table).any():
-            bad = by_row(pd.isna(table) if self.is_factor else ~np.isfinite(table))
+        bad = gaps(table if self.is_factor else np.where(np.isinf(table), np.nan, table))
+        if bad.any():
             raise ValueError(
                 f"{name!r} is infinite or undefined in {bad.sum()} rows, as the logarithm of zero "
                 "or of a negative number is. Change the term, or remove those rows."
@@ -54,9 +57,20 @@ class Values:
             table = table.set_categories(self.levels)
         return replace(self, table=table)
 
+    def recoding(self, new: "Values", rows: Mask, code: str) -> "Values":
+        """Some rows of new values, with these fields, levels and coding."""
+        table = replace(new, levels=None).kept(rows, label(code)).table
+        if self.is_factor:
+            table = on_levels(table, list(self.table.categories), column_of(code)[0] or label(code))
+        return replace(self, table=table)
 
-def read_values(result: Any, name: str, index: pd.Index, as_labels: bool) -> Values:
-    """Read what an expression returned. `as_labels` says that text is not to become numbers."""
+    def first(self, n: int) -> "Values":
+        """The first row, n times."""
+        return replace(self, table=self.table[np.zeros(n, dtype=int)])
+
+
+def read_values(result: Any, name: str, index: pd.Index) -> Values:
+    """Read what an expression returned. Text that was computed is labels."""
     if isinstance(result, Labels):
         data = result.data.data if isinstance(result.data, Labels) else result.data
         coding = {"contrasts": result.contrasts, "spans_intercept": result.spans_intercept}
@@ -64,7 +78,11 @@ def read_values(result: Any, name: str, index: pd.Index, as_labels: bool) -> Val
         return Values(table, (), coding, None if result.levels is None else list(result.levels))
     metadata = getattr(result, "__formulaic_metadata__", None)
     if metadata and metadata.kind.value == "categorical":
-        return read_values(Labels(np.asarray(result)), name, index, True)
+        # hashed(), or a C() within the caller's function: formulaic keeps their arguments here.
+        given = inspect.getclosurevars(metadata.encoder).nonlocals if metadata.encoder else {}
+        levels = range(k) if isinstance(k := given.get("levels"), int) else k
+        labels = Labels(result, given.get("contrasts"), levels, metadata.spans_intercept)
+        return read_values(labels, name, index)
     columns = as_columns(result)
     if isinstance(columns, dict):
         table = np.column_stack(
@@ -74,11 +92,7 @@ def read_values(result: Any, name: str, index: pd.Index, as_labels: bool) -> Val
             return Values(table, tuple(columns), {"spans_intercept": True, "drop_field": 0})
         return Values(table, tuple(columns))
     column = on_rows(columns, name, index)
-    as_labels = as_labels and pd.api.types.infer_dtype(column) in (
-        "string",
-        "mixed",
-        "mixed-integer",
-    )
+    as_labels = pd.api.types.infer_dtype(column) == "string"
     return Values(read_column(column, name, as_labels=as_labels, quiet=True))
 
 
@@ -102,7 +116,7 @@ def on_rows(values: Any, name: str, index: pd.Index) -> Any:
     return values
 
 
-def by_row(marks: Any) -> Mask:
-    """The rows that have a mark in any column."""
-    marks = np.asarray(marks)
-    return marks.any(axis=tuple(range(1, marks.ndim)))
+def gaps(values: Any) -> Mask:
+    """The rows that have a NaN in any column."""
+    marks = np.asarray(pd.isna(getattr(values, "__wrapped__", values)))
+    return np.asarray(marks.any(axis=tuple(range(1, marks.ndim))))

@@ -1,82 +1,71 @@
-"""The variables of a formula, as the caller stored them and as they are read: floats or labels."""
+"""The variables of a formula: as the caller stored them, and as read, which is floats or labels."""
 
+import re
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from rankbook._input.columns import Column, read_column, read_numeric
-from rankbook._input.formulas.evaluation import Evaluation
-from rankbook._input.formulas.names import Names
-from rankbook._input.formulas.syntax import column_of, label
-from rankbook._input.formulas.values import Values, on_rows
+from rankbook._input.columns import Column, read_column, read_numeric, refuse_infinite
+from rankbook._input.formulas.arithmetic import widened
+from rankbook._input.formulas.syntax import column_of, quote
+from rankbook._input.frames import on_levels
 
 
-def gather(frame: pd.DataFrame, names: dict[str, Names]) -> tuple[pd.DataFrame, list[str]]:
-    """The columns in use and the caller's vectors that run beside them; the latter's names."""
-    vectors = {}
-    for key, value in (item for found in names.values() for item in found.objects.items()):
-        with suppress(ValueError):
-            if np.shape(value) == (len(frame),):
-                vectors[label(key)] = pd.Series(on_rows(value, key, frame.index)).array
-    columns = {name: frame[name].array for found in names.values() for name in found.columns}
-    return pd.DataFrame(columns | vectors, index=frame.index), list(vectors)
-
-
-def read_variable(values: pd.Series, name: str, response: str, names: dict[str, Names]) -> Column:
-    """A variable as numbers or labels. The guard on text is for one that is a term by itself."""
+def read_variable(values: pd.Series, name: str, response: str, codes: Collection[str]) -> Column:
+    """A variable that `codes` use. The guard on text is for one that is a term by itself."""
+    uses = set(map(column_of, codes))
     if column_of(response) == (name, False):
         return read_numeric(values, f"The response {name!r}")
-    uses = {column_of(code) for code, found in names.items() if name in found.columns}
     if (name, False) in uses:
         return read_column(values, f"Column {name!r}")
-    if uses != {(name, True)}:
+    if uses != {(name, True)} and not any(_asks_for_text(code, values) for code in codes):
         with suppress(ValueError):
             return read_column(values, f"Column {name!r}")
     return read_column(values, f"Column {name!r}", as_labels=True)
 
 
-def with_text_read(
-    data: pd.DataFrame, columns: dict[str, Column], names: dict[str, Names]
-) -> pd.DataFrame:
-    """Text that spells numbers, or has stray spaces, is in an expression what it is by itself.
+def readings(code: str, stored: pd.DataFrame, read: pd.DataFrame) -> list[pd.DataFrame]:
+    """The distinct types in which an expression may have its variables, the preferred first.
 
-    It stays as written if an expression needs that, as ``code.str[:2]`` and ``code == "07"`` do.
+    They are as stored, but with text read as it is in a term by itself; as stored; and as read.
     """
-    for name, column in columns.items():
-        codes = [code for code in names if name in names[code].columns]
-        codes = [code for code in codes if column_of(code) != (name, False)]
-        if codes and pd.api.types.infer_dtype(data[name]) == "string":
-            numbers, read = isinstance(column, np.ndarray), data.copy(deep=False)
-            read[name] = column
-            changed = numbers or not data[name].dropna().isin(column.categories).all()
-            if changed and all(_works(code, names[code], read, numbers) for code in codes):
-                data = read
-    return data
+    if column_of(code)[0] in read:
+        return [read]
+    first, stored = stored.apply(widened), stored.apply(widened)
+    for name in stored:
+        if _is_respelt(stored[name], read[name]) and not _asks_for_text(code, stored[name]):
+            first[name] = read[name]
+    return list({str(list(data.dtypes)): data for data in (first, stored, read)}.values())
 
 
-def _works(code: str, names: Names, data: pd.DataFrame, numbers: bool) -> bool:
-    """Whether an expression gives values that vary, and does not turn `numbers` back into text."""
-    with suppress(ValueError):
-        table = (
-            Evaluation(code, names, data, data.notna().all(axis=1).to_numpy(), {}).values().table
-        )
-        is_text = pd.api.types.infer_dtype(getattr(table, "categories", [])) == "string"
-        return pd.DataFrame(table).nunique().max() > 1 and not (numbers and is_text)
-    return False
+def like(fitted: pd.Series, new: pd.Series) -> pd.Series:
+    """A complete new column in the type of the fitted one."""
+    if isinstance(fitted.dtype, pd.CategoricalDtype):
+        codes = on_levels(new, list(fitted.cat.categories), fitted.name).codes
+        return pd.Series(pd.Categorical.from_codes(codes, dtype=fitted.dtype), new.index)
+    if fitted.dtype.kind == "M" and new.dtype.kind == "O":
+        return pd.to_datetime(new)
+    if fitted.dtype.kind not in "bif" or fitted.dtype.kind == new.dtype.kind == "i":
+        return widened(new)
+    numbers = read_numeric(new, f"Column {fitted.name!r}")
+    refuse_infinite({f"column {fitted.name!r}": numbers})
+    with np.errstate(invalid="ignore"):
+        typed = numbers.astype(bool if fitted.dtype.kind == "b" else fitted.dtype)
+    return pd.Series(typed if np.array_equal(typed, numbers) else numbers, new.index)
 
 
-def with_level_names(values: Values, run: Evaluation, columns: dict[str, Column]) -> Values:
-    """Levels that are numbers take their names from the columns as read: floats, with no gaps.
+def _is_text(values: pd.Series) -> bool:
+    return pd.api.types.infer_dtype(values) == "string"
 
-    So ``C(k % 2)[T.1.0]`` has one name, however k is stored and whichever rows are dropped.
-    """
-    if values.is_factor and values.table.categories.dtype.kind in "biuf" and run.names.columns:
-        data = pd.DataFrame({name: columns[name] for name in run.names.columns})
-        with suppress(ValueError):
-            again = Evaluation(run.code, run.names, data, np.ones(len(data), dtype=bool), {})
-            levels = list(pd.Categorical(again.values().table).categories)
-            if values.levels is None and levels == list(values.table.categories):
-                return replace(values, table=values.table.rename_categories(levels))
-    return values
+
+def _is_respelt(stored: pd.Series, read: pd.Series) -> bool:
+    """Whether text spells numbers, or has stray spaces and the like."""
+    return _is_text(stored) and not set(stored.dropna().unique()) <= set(read.unique())
+
+
+def _asks_for_text(code: str, values: pd.Series) -> bool:
+    """As ``zip.str[:2]`` and ``zip.astype(str)`` do."""
+    pattern = rf"\b{quote(str(values.name))}\.(\w+\('?)?str"
+    return _is_text(values) and bool(re.search(pattern, code))
