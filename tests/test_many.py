@@ -10,6 +10,7 @@ import pytest
 import rankbook as rb
 from rankbook._core import many
 from rankbook._solvers.dispersion import minimize_dispersions
+from rankbook._solvers.rows import along, rough_order
 
 FIELDS = ["params", "bse", "tvalues", "pvalues", "tau", "tau_intercept", "dispersion"]
 DESIGNS = {
@@ -69,6 +70,26 @@ def test_continuous_data_need_no_fallback():
     assert minimize_dispersions(rng.standard_t(3, size=(200, 40)), Q, a).solved.all()
 
 
+def test_resamples_need_no_fallback_even_where_their_slopes_are_zero():
+    rng = np.random.default_rng(7)
+    X, Y = rng.normal(size=(12, 2)), rng.choice(rng.normal(size=12), (300, 12))
+    Q, a = np.linalg.qr(X - X.mean(axis=0))[0], rb.scores.wilcoxon().standardized(12)
+    found = minimize_dispersions(Y, Q, a)
+    level = ~found.coef.any(axis=1)
+    assert found.solved.all() and level.any()
+    assert_each_is_fit(Y[level].T, X)
+
+
+@pytest.mark.parametrize("n", [1, 2, 31, 32, 33, 2000])
+def test_the_rough_order_is_a_permutation_that_sorts_to_within_rounding(n):
+    rng = np.random.default_rng(n)
+    special = rng.choice([0.0, -0.0, 1.0, -1.0, 1e-300, -1e300, np.inf, -np.inf], n)
+    values = np.array([rng.standard_cauchy(n), 1 + 1e-15 * rng.normal(size=n), special])
+    order = rough_order(values)
+    assert (np.sort(order) == np.arange(n)).all()
+    np.testing.assert_allclose(along(values, order), np.sort(values), rtol=1e-12)
+
+
 def test_an_answer_does_not_depend_on_its_neighbours_or_on_the_chunks(monkeypatch):
     rng = np.random.default_rng(4)
     X, Y = rng.normal(size=(30, 3)), rng.normal(size=(30, 40))
@@ -100,6 +121,18 @@ def test_coarse_rounding_is_reported_once():
         rb.fit_many(Y, x, tau=1.0)
     (text,) = [str(item.message) for item in said if "rounded_to=1" in str(item.message)]
     assert text.startswith("In 3 of 4 responses ('1', '2', '3')")
+
+
+def test_each_caution_names_its_responses_in_any_chunk(monkeypatch):
+    monkeypatch.setattr(many, "_CHUNK", 100)
+    rng = np.random.default_rng(8)
+    x, Y = rng.normal(size=40), rng.normal(size=(40, 9))
+    Y[0, 1], Y[:, 4], Y[:, 8] = np.nan, 3.0, Y[:, 8] > 0
+    with pytest.warns(rb.RankbookWarning) as said:
+        rb.fit_many(Y, x, tau=1.0)
+    for column, words in [(1, "missing or infinite"), (4, "is constant"), (8, "'8' is binary")]:
+        (text,) = [str(item.message) for item in said if words in str(item.message)]
+        assert text.startswith(f"In 1 of 9 responses ('{column}')")
 
 
 def test_frames_give_labels_and_survive_a_pickle():

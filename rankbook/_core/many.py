@@ -1,21 +1,21 @@
 """Jaeckel's estimate and its scales for many responses on one design."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rankbook._core.cautions import about_scales
 from rankbook._core.minimum import jaeckel, require_convex
-from rankbook._core.rounded import about_rounding
-from rankbook._core.scale.level import median_level
+from rankbook._core.rounded import about_rounding, recorded_steps
+from rankbook._core.scale.level import median_levels
 from rankbook._core.scale.tau import estimate_tau, tau_of_fit
 from rankbook._input.design import Design
+from rankbook._input.options import positive
 from rankbook._input.sample import Sample
 from rankbook._solvers.dispersion import minimize_dispersions
-from rankbook._solvers.rows import times
-from rankbook._types import Array
+from rankbook._solvers.rows import medians, times
+from rankbook._types import Array, Mask
 from rankbook.scores import Score
 
 # Responses are taken in chunks of about this many numbers, whose work arrays stay in the cache.
@@ -53,53 +53,73 @@ def estimate_all(
     finite = np.isfinite(Y).all(axis=1)
     cautions = {NOT_FINITE: np.flatnonzero(~finite).tolist()}
     a, displaced = require_convex(score).standardized(n), {}
-    for k, slopes, gap, resid in _minima(design, Y, score):
-        sample = Sample(design, Y[k], names[k])
-        if resid is not None and isinstance(tau, str):
-            scale = estimate_tau(resid, p, score, tau)
-        else:
-            resid = sample.residuals(slopes) if resid is None else resid
-            scale = tau_of_fit(sample, slopes, resid, score, tau)
-        found.coef[k, 1:], found.resid[k], found.duality_gap[k] = slopes, resid, gap
-        found.coef[k, 0], found.level_scale[k] = median_level(resid, p)
-        found.tau[k] = scale.value or math.nan
-        if (no_level_scale := math.isnan(found.level_scale[k])) or scale.caution:
-            for text in about_scales(sample, resid, scale.caution, no_level_scale):
+    usable, size = np.flatnonzero(finite), math.ceil(_CHUNK / n)
+    for start in range(0, len(usable), size):
+        rows = usable[start : start + size]
+        y = Y[rows]
+        centre = medians(y)
+        slopes, resid, found.duality_gap[rows], plain = _minima(design, y, centre, score)
+        found.tau[rows], about_tau = _taus(design, y, slopes, resid, plain, score, tau)
+        level, found.level_scale[rows] = median_levels(resid, p)
+        found.coef[rows, 0] = level + (centre - np.vecdot(slopes, design.x_mean))
+        found.coef[rows, 1:], found.resid[rows] = slopes, resid - level[:, None]
+
+        no_level_scale, on_grid = np.isnan(found.level_scale[rows]), recorded_steps(y)[0] > 0
+        doubtful_tau = np.array([text != "" for text in about_tau])
+        for j in np.flatnonzero(no_level_scale | on_grid | doubtful_tau):
+            k = int(rows[j])
+            sample = Sample(design, y[j], names[k])
+            for text in about_scales(sample, resid[j], about_tau[j], no_level_scale[j]):
                 cautions.setdefault(text, []).append(k)
-        if text := about_rounding(sample, resid, a):
-            displaced[k] = text
+            if text := about_rounding(sample, resid[j], a):
+                displaced[k] = text
     if displaced:
         cautions[f"Ties mislead the fit. Take the first. {displaced[min(displaced)]}"] = [
             *displaced
         ]
-    found.resid[:] -= found.coef[:, :1]
-    found.coef[finite, 0] += np.median(Y[finite], axis=1) - np.vecdot(
-        found.coef[finite, 1:], design.x_mean
-    )
     return found, {text: rows for text, rows in cautions.items() if text and rows}
 
 
 def _minima(
-    design: Design, Y: Array, score: Score
-) -> Iterator[tuple[int, Array, float, Array | None]]:
-    """The position, slopes and duality gap of each finite row, found together where possible.
+    design: Design, Y: Array, centre: Array, score: Score
+) -> tuple[Array, Array, Array, Mask]:
+    """Each row's slopes, residuals about its centre, and duality gap, found together if possible.
 
-    Last come its residuals about its median, if they are so plain that rounding cannot matter.
+    Last come the rows whose residuals are so plain that rounding cannot matter.
     """
-    finite, a = np.flatnonzero(np.isfinite(Y).all(axis=1)), score.standardized(design.n)
-    size = math.ceil(_CHUNK / design.n)
-    for start in range(0, len(finite), size):
-        rows = finite[start : start + size]
-        solved = np.zeros(len(rows), dtype=bool)
-        if design.p and design.n <= (_MOST_ROWS_WITH_JUMP if score.jumps else _MOST_ROWS):
-            centre = np.median(Y[rows], axis=1)
-            coef, resid, gaps, solved = minimize_dispersions(Y[rows] - centre[:, None], design.Q, a)
-            slopes = times(coef, design.R_inverse.T)
-            level = np.abs(centre) + np.vecdot(np.abs(slopes), np.abs(design.X).max(axis=0))
-            low, high = np.quantile(resid, [0.25, 0.75], axis=1)
-            plain = level < _PLAIN * (high - low)
-        for j, k in enumerate(rows.tolist()):
-            if solved[j]:
-                yield k, slopes[j], gaps[j], resid[j] if plain[j] else None
-            else:
-                yield k, *jaeckel(Sample(design, Y[k]), score), None
+    (m, n), p = Y.shape, design.p
+    slopes, resid, gaps = np.empty((m, p)), np.empty((m, n)), np.empty(m)
+    solved = plain = np.zeros(m, dtype=bool)
+    if p and n <= (_MOST_ROWS_WITH_JUMP if score.jumps else _MOST_ROWS):
+        a = score.standardized(n)
+        coef, resid, gaps, solved = minimize_dispersions(Y - centre[:, None], design.Q, a)
+        slopes, ordered = times(coef, design.R_inverse.T), np.sort(resid)
+        level = np.abs(centre) + np.vecdot(np.abs(slopes), np.abs(design.X).max(axis=0))
+        plain = solved & (level < _PLAIN * (ordered[:, -1 - n // 4] - ordered[:, n // 4]))
+    for j in np.flatnonzero(~plain):
+        sample = Sample(design, Y[j])
+        if not solved[j]:
+            slopes[j], gaps[j] = jaeckel(sample, score)
+        resid[j] = sample.residuals(slopes[j])
+    return slopes, resid, gaps, plain
+
+
+def _taus(
+    design: Design,
+    Y: Array,
+    slopes: Array,
+    resid: Array,
+    plain: Mask,
+    score: Score,
+    tau: str | float,
+) -> tuple[list[float], list[str]]:
+    """Each row's τ, and what the user must be told of it."""
+    if not isinstance(tau, str):
+        return [positive(tau, "tau")] * len(Y), [""] * len(Y)
+    found = [
+        estimate_tau(e, design.p, score, tau)
+        if is_plain
+        else tau_of_fit(Sample(design, y), b, e, score, tau)
+        for y, b, e, is_plain in zip(Y, slopes, resid, plain, strict=True)
+    ]
+    return [scale.value or math.nan for scale in found], [scale.caution for scale in found]

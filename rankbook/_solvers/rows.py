@@ -28,3 +28,27 @@ def by_row(values: NDArray[_Item], order: Positions) -> NDArray[_Item]:
     placed = np.empty(order.size, values.dtype)
     placed[order + np.arange(0, order.size, order.shape[1])[:, None]] = values
     return placed.reshape(order.shape)
+
+
+def rough_order(values: Array) -> Positions:
+    """The order of each row, except among values that differ only in their last few bits.
+
+    Those bits are given over to each value's position, since to sort is quicker than to argsort.
+    """
+    n = values.shape[1]
+    low = (1 << n.bit_length()) - 1
+    bits = values.view(np.int64)
+    keys = bits >> 63
+    keys &= 2**63 - 1
+    keys ^= bits  # as integers, negative numbers were in reverse order
+    keys &= ~low
+    keys |= np.arange(n)
+    keys.sort()
+    keys &= low
+    return keys
+
+
+def medians(rows: Array) -> Array:
+    """The median of each row, by a sort, which is quicker than `numpy.median`."""
+    ordered, n = np.sort(rows), rows.shape[1]
+    return (ordered[:, (n - 1) // 2] + ordered[:, n // 2]) / 2

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankbook._solvers.rows import along, by_row, times
+from rankbook._solvers.rows import along, by_row, rough_order, times
 from rankbook._types import Array, Mask, Positions
 
 from ._certificate import duality_gaps
@@ -58,8 +58,8 @@ def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
     """`minimize_dispersion` for each row of Y that is plain enough.
 
     The rows of Y are finite and centred near zero, Q has a column or more, and the scores are
-    not all equal. A response with more than p ties, or with outliers so far away that rounding
-    may have changed the order of the rest, is left unsolved.
+    not all equal. A response is left unsolved if rounding may have changed the order of its
+    residuals, as with far outliers, or with more than p ties at slopes that are not all zero.
     """
     Y, Q, a = np.ascontiguousarray(Y), np.ascontiguousarray(Q), a / (a[-1] - a[0])
     ends = _walk(Y - times(approach_together(Y, Q, a), Q.T), Q, a)
@@ -71,13 +71,16 @@ def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
     coef = np.linalg.solve(_normals(Q, order, places), rises[..., None])[..., 0].astype(float)
     size, dual = np.abs(Y).max(axis=1), by_row(ends.dual[which], order)
     ordered = along(Y - times(coef, Q.T), order)
-    apart = np.diff(ordered) > _DISTINCT * size[:, None]
+    spaces, unique = np.diff(ordered), ends.least_slack[which] > _SLACK
+    # With no slopes the residuals are the responses, whose ties owe nothing to rounding.
+    exact = (spaces == 0) & (unique & ~coef.any(axis=1))[:, None]
+    apart = (spaces > _DISTINCT * size[:, None]) | exact
     np.put_along_axis(apart, places, True, axis=1)
     first = np.tile(np.arange(len(a)), (len(Y), 1))  # of the run of ties that each row is in
     np.put_along_axis(first, places + 1, 0, axis=1)
     resid = by_row(along(ordered, np.maximum.accumulate(first, axis=1)), order)
 
-    for k in np.flatnonzero(apart.all(axis=1) & (ends.least_slack[which] < _SLACK)):
+    for k in np.flatnonzero(apart.all(axis=1) & ~unique):
         noise = np.full(len(a), 16 * EPS * size[k])
         vertex = Vertex(coef[k], resid[k], dual[k], noise, optimal=True, unique=False)
         coef[k], resid[k], *_ = move_to_centre(vertex, Q, a)
@@ -93,13 +96,12 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
     ends = _Vertices(
         np.zeros((m, n), np.intp), np.zeros((m, p), np.intp), np.zeros((m, n)), -np.ones(m)
     )
-    which, order, places = np.arange(m), resid.argsort(), np.zeros((m, p), np.intp)
-    gaps = np.diff(along(resid, order))
+    which, order, places = np.arange(m), rough_order(resid), np.zeros((m, p), np.intp)
+    gaps, descent = np.diff(along(resid, order)), times(by_row(a, order), Q)
     edges = np.tile(np.eye(p), (m, 1, 1))
     for k in range(p):  # reach a vertex; the later edges keep each tie that is made
-        direction = edges[:, k].copy()
-        falls = np.vecdot(times(by_row(a, order), Q), direction) >= 0
-        direction *= np.where(falls, 1, -1)[:, None]
+        falls = np.vecdot(descent[which], edges[:, k]) >= 0
+        direction = edges[:, k] * np.where(falls, 1, -1)[:, None]
         places[:, k], moved = _advance(gaps, direction, Q, order, places[:, :k])
         which, order, places = which[moved], order[moved], places[moved]
         gaps, edges = gaps[moved], edges[moved]
@@ -107,14 +109,12 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
         edges -= (speeds / speeds[:, k, None])[..., None] * edges[:, k, None]
 
     for _ in range(40 + 30 * p):
-        if not len(which):
-            break
-        each = np.arange(len(which))
         inverse = np.linalg.inv(_normals(Q, order, places)).astype(float, copy=False)
         passed = times(times(by_row(a, order), Q), inverse)  # the score moved down each tie
         dual = np.tile(a, (len(which), 1))
-        dual[each[:, None], places] += passed
-        dual[each[:, None], places + 1] -= passed
+        each = np.arange(len(which))[:, None]
+        dual[each, places] += passed
+        dual[each, places + 1] -= passed
 
         shuffle = _order_within_ties(dual, places)
         order, dual = along(order, shuffle), along(dual, shuffle)
@@ -123,13 +123,17 @@ def _walk(resid: Array, Q: Array, a: Array) -> _Vertices:
         done = least >= -_SLACK
         for end, value in zip(ends, (order, places, dual, least), strict=True):
             end[which[done]] = value[done]
+        if done.all():
+            break
 
-        leaving = (slack / np.linalg.norm(inverse, axis=1)).argmin(axis=1)
-        above = by_row(np.arange(n) > places[each, leaving, None], shuffle).view(np.int8)
+        which, order, places, gaps, shuffle, slack, inverse = (
+            value[~done] for value in (which, order, places, gaps, shuffle, slack, inverse)
+        )
+        leaving = np.arange(len(which)), (slack / np.linalg.norm(inverse, axis=1)).argmin(axis=1)
+        above = by_row(np.arange(n) > places[leaving][:, None], shuffle).view(np.int8)
         direction = -np.vecdot(inverse, along(np.diff(above), places)[:, None])
-        places[each, leaving], moved = _advance(gaps, direction, Q, order, places)
-        going = moved & ~done
-        which, order, places, gaps = which[going], order[going], places[going], gaps[going]
+        places[leaving], moved = _advance(gaps, direction, Q, order, places)
+        which, order, places, gaps = which[moved], order[moved], places[moved], gaps[moved]
     return ends
 
 

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from rankbook._solvers.rows import along, by_row, times
+from rankbook._solvers.rows import along, by_row, rough_order, times
 from rankbook._types import Array
 
 # After about this many steps the kinks of the dispersion are all that is left to gain.
 _STEPS = 8
-_STEPS_TOGETHER = 30
 
 
 def approach(resid: Array, Q: Array, a: Array) -> Array:
@@ -46,18 +45,19 @@ def score_scale(ordered: Array) -> float:
 
 
 def approach_together(Y: Array, Q: Array, a: Array) -> Array:
-    """`approach` for each row of Y, with more steps, since here they are cheap.
+    """`approach` for each row of Y, and scores whose range is 1.
 
-    A step that turns the gradient back was too long, and the next is shorter.
+    A step that turns the gradient back was too long, and the next is shorter. More steps pay
+    with more columns, and where the scores jump, since either lengthens the walk that follows.
     """
-    n = len(a)
+    n, p = Q.shape
     coef = times(Y, Q)
     # Start from least squares, unless outliers make it worse than no slopes at all.
     coef *= (np.vecdot(np.sort(Y - times(coef, Q.T)) - np.sort(Y), a) < 0)[:, None]
     before, share = np.zeros(coef.shape), np.ones(len(Y))
-    for k in range(_STEPS_TOGETHER):
+    for k in range(_STEPS + p + int(20 * np.diff(a).max())):
         resid = Y - times(coef, Q.T)
-        order = resid.argsort()
+        order = rough_order(resid)
         descent = times(by_row(a, order), Q)
         if k < 4:
             spread = np.diff(along(resid, order[:, [n // 4, -1 - n // 4]]))[:, 0]
