@@ -106,7 +106,9 @@ async def _run(notebook: Any, cores: int) -> list[str]:
     )
     # Pages run side by side, so each keeps to its share of the cores.
     share = {"LOKY_MAX_CPU_COUNT": str(cores), "OPENBLAS_NUM_THREADS": "1"}
-    env = share | dict(os.environ) | {"RANKBOOK_PROGRESS": "0"}
+    # Or else glibc hands back the memory of each large temporary array, and must ask for it again.
+    reserve = {"MALLOC_TOP_PAD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+    env = share | reserve | dict(os.environ) | {"RANKBOOK_PROGRESS": "0"}
     with tempfile.TemporaryDirectory() as folder:
         async with client.async_setup_kernel(cwd=folder, env=env, stdout=DEVNULL, stderr=DEVNULL):
             for index, line in enumerate(notebook.metadata.source_map):
