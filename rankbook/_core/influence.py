@@ -6,13 +6,13 @@ or 0. `weights` are a weighted fit's, by row.
 
 import math
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from rankbook._core.bread import bread
 from rankbook._core.scale.jumps import hall_sheather
 from rankbook._solvers.blur import Blur
+from rankbook._solvers.hessian import Hessian
 from rankbook._types import Array, Mask
 
 
@@ -56,13 +56,13 @@ def slope_influence(
     width = bandwidth(resid, jumps or [0.5], step)
     if not (width and X.size):
         return np.full(X.shape, np.nan), width
-    sharp = Blur(resid, a, step, weights)
-    A = _Hessian(sharp, X)
-    width = A.enough(width)
-    h = sharp.projections(X, (sharp.widened(width) if jumps else sharp).local_means(X))
+    sharp = Blur(resid, a, step, weights).along(X)
+    A = Hessian(sharp)
+    width, trace = A.first_trace(width)
+    h = sharp.projections(sharp.widened(width) if jumps else sharp)
     # The rows that decide the slopes may spread more than most: let their own scale set the width.
     pulls = X if weights is None else weights[:, None] * X
-    tau = np.linalg.norm(h) / np.linalg.norm(pulls) * np.vdot(pulls, X) / np.trace(A(width))
+    tau = np.linalg.norm(h) / np.linalg.norm(pulls) * np.vdot(pulls, X) / trace
     width = A.enough(_width_for(tau, len(X) / X.shape[1], jumps, width, step))
     return h @ bread(A, width, np.eye(X.shape[1]) / np.sqrt(A.least), A.widest), width
 
@@ -96,11 +96,11 @@ def walsh_influence(resid: Array, X: Array, slopes: Array, a: Array, step: float
     """
     n, both = len(resid), np.concatenate([resid, -resid])
     Z = np.kron([[1.0], [-1.0]], np.column_stack([np.ones(n), X]))
-    side, sharp, width = Z[:, :1], Blur(both, a, step), bandwidth(both, [0.5], step)
+    sharp, width = Blur(both, a, step).along(Z[:, :1]), bandwidth(both, [0.5], step)
     if not width:
         return np.full(n, np.nan)
-    h = sharp.projections(side, sharp.local_means(side))[:, 0]
-    A = sharp.widened(_Hessian(sharp, side).enough(width)).curvature(Z)[0]
+    h = sharp.projections(sharp)[:, 0]
+    A = sharp.widened(Hessian(sharp).first_trace(width)[0]).along(Z).curvature()[0]
     return (h[:n] + h[n:] - slopes @ A[1:]) / A[0]
 
 
@@ -139,21 +139,3 @@ def _width_for(tau: float, n: float, jumps: Sequence[float], first: float, step:
 def _in_steps(width: float, step: float) -> float:
     """Only a whole number of steps covers the same number of recorded values wherever it lies."""
     return step * max(1, math.floor(width / step + 0.49)) if step else width
-
-
-class _Hessian:
-    """The curvature in the coefficients of X at any width. Under `least` / width it is rounding."""
-
-    def __init__(self, sharp: Blur, X: Array) -> None:
-        usual = sharp.mass @ np.einsum("ij,ij->i", X, X)[sharp.order] / X.size * np.ptp(sharp.a)
-        self.least, self.widest = 1e-8 * usual, 4 * np.ptp(sharp.sorted)
-        self.at = cache(lambda width: sharp.widened(width).curvature(X))
-
-    def __call__(self, width: float) -> Array:
-        return self.at(width)
-
-    def enough(self, width: float) -> float:
-        """The width, doubled until some pair of different rows is close."""
-        while np.trace(self(width)) * width < self.least and width <= self.widest:
-            width *= 2
-        return width

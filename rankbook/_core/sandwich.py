@@ -1,11 +1,13 @@
 """The sandwich covariance: a sum of squares over rows or clusters, with its degrees of freedom."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from rankbook._core.covariance import Covariance
 from rankbook._input.basis import triangle_of
+from rankbook._solvers.units import condensed, members, sums_by
 from rankbook._types import Array, Positions
 
 # A unit of less leverage than this changes a variance, or a t quantile, by under half a per cent.
@@ -82,33 +84,30 @@ def sandwich(
     if weights is not None:
         Z, R = np.linalg.qr(np.sqrt(weights)[:, None] * (Z @ R))
     unit = np.arange(n) if cluster is None else cluster
-    totals = by_row = influence @ R.T
-    if cluster is not None:
-        totals = np.column_stack([np.bincount(unit, column) for column in by_row.T])
+    totals = (influence if cluster is None else sums_by(cluster, influence)) @ R.T
 
-    sizes, order = np.bincount(unit), unit.argsort(kind="stable")
     is_heavy = np.bincount(unit, np.einsum("ij,ij->i", Z, Z)) > _LIGHT
-    firsts, heavy, blind = sizes.cumsum() - sizes, [], [np.empty((0, k))]
-    mixes = ranks and cluster is not None and is_heavy.any()
-    bread = _bread_of(by_row) if mixes else np.eye(k)
-    for size in np.unique(sizes[is_heavy]):
-        chosen = np.flatnonzero(is_heavy & (sizes == size))
-        blocks = Z.take(order[firsts[chosen, None] + np.arange(size)], 0)
+    heavy, blind = [], [np.empty((0, k))]
+    mixes = ranks and cluster is not None
+    bread = cache(lambda: _bread_of(condensed(influence) @ R.T) if mixes else np.eye(k))
+    for chosen, rows in members(unit, is_heavy):
+        size, blocks = rows.shape[1], Z.take(rows, 0)
         gram = blocks.mT @ blocks if size > k else blocks @ blocks.mT
         large = np.linalg.norm(gram, axis=(1, 2)) > _LIGHT  # a bound in every single direction
         if not large.any():
             continue
         chosen, (_, s, V) = chosen[large], np.linalg.svd(blocks[large], False)
         alone = s**2 > 1 - 1e-8
-        scores = totals[chosen] @ np.linalg.pinv(bread)
-        totals[chosen] += (_restored(scores, np.where(alone, 0.0, s**2), V) - scores) @ bread
+        scores = totals[chosen] @ np.linalg.pinv(bread())
+        totals[chosen] += (_restored(scores, np.where(alone, 0.0, s**2), V) - scores) @ bread()
         heavy.append(s[..., None] * V * (1 + (roughness - 1) / size) ** 0.25)
         blind.append(V[alone])
 
     basis = np.linalg.inv(R)
-    name = "sandwich" if cluster is None else f"sandwich, {len(sizes):,} clusters"
-    df = n - k if cluster is None else min(n - k, len(sizes) - 1)
-    return Sandwich(name, df, triangle_of(totals @ basis.T), basis, heavy, np.vstack(blind))
+    name = "sandwich" if cluster is None else f"sandwich, {len(totals):,} clusters"
+    df = n - k if cluster is None else min(n - k, len(totals) - 1)
+    triangle = triangle_of(condensed(totals) @ basis.T)
+    return Sandwich(name, df, triangle, basis, heavy, np.vstack(blind))
 
 
 def _bread_of(influence: Array) -> Array:

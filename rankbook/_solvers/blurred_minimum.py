@@ -23,7 +23,7 @@ def minimize_blurred(
     for _ in range(_MOST_STEPS):
         if _gap(Q @ descent, a) <= _ENOUGH:
             break
-        step = np.linalg.solve(blur.curvature(Q) + ridge, descent)
+        step = np.linalg.solve(blur.along(Q).curvature() + ridge, descent)
         length, blur, after = _search(y - Q @ coef, Q, a, width, step, float(descent @ step))
         if np.array_equal(coef + length * step, coef):
             break
