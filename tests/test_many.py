@@ -9,6 +9,7 @@ import pytest
 
 import rankbook as rb
 from rankbook._core import many
+from rankbook._core.rounded import may_be_rounded
 from rankbook._solvers.dispersion import minimize_dispersions
 from rankbook._solvers.rows import along, rough_order
 
@@ -121,6 +122,13 @@ def test_coarse_rounding_is_reported_once():
         rb.fit_many(Y, x, tau=1.0)
     (text,) = [str(item.message) for item in said if "rounded_to=1" in str(item.message)]
     assert text.startswith("In 3 of 4 responses ('1', '2', '3')")
+
+
+def test_the_screen_for_rounding_keeps_every_grid_and_no_resample():
+    e = np.random.default_rng(9).normal(size=40)
+    grids = [e.round(), e > 0, 1e6 + e.round(1), (300 * e).round() / 3, 1e-150 * e.round()]
+    assert may_be_rounded(np.array(grids)).all()
+    assert not may_be_rounded(np.array([e, np.repeat(e[:20], 2)])).any()
 
 
 def test_each_caution_names_its_responses_in_any_chunk(monkeypatch):

@@ -7,7 +7,7 @@ import numpy as np
 
 from rankbook._core.cautions import about_scales
 from rankbook._core.minimum import jaeckel, require_convex
-from rankbook._core.rounded import about_rounding, recorded_steps
+from rankbook._core.rounded import about_rounding, may_be_rounded
 from rankbook._core.scale.level import median_levels
 from rankbook._core.scale.tau import estimate_tau, tau_of_fit
 from rankbook._input.design import Design
@@ -64,9 +64,9 @@ def estimate_all(
         found.coef[rows, 0] = level + (centre - np.vecdot(slopes, design.x_mean))
         found.coef[rows, 1:], found.resid[rows] = slopes, resid - level[:, None]
 
-        no_level_scale, on_grid = np.isnan(found.level_scale[rows]), recorded_steps(y)[0] > 0
+        no_level_scale = np.isnan(found.level_scale[rows])
         doubtful_tau = np.array([text != "" for text in about_tau])
-        for j in np.flatnonzero(no_level_scale | on_grid | doubtful_tau):
+        for j in np.flatnonzero(no_level_scale | doubtful_tau | may_be_rounded(y)):
             k = int(rows[j])
             sample = Sample(design, y[j], names[k])
             for text in about_scales(sample, resid[j], about_tau[j], no_level_scale[j]):

@@ -9,11 +9,13 @@ from rankbook._core.influence import bandwidth
 from rankbook._core.weighted import weighted_effects
 from rankbook._input.sample import Sample
 from rankbook._solvers.blur import Blur
-from rankbook._types import Array, Positions
+from rankbook._types import Array, Mask
 
 # Biases of this many standard errors lower the coverage of a 95% interval to 0.88 and to 0.93.
 # The second counts for a response with at most a dozen values.
 _DISPLACED, _DISPLACED_IF_COARSE = 0.75, 0.4
+# Values are tied within this share of their size, and on a grid within this share of its step.
+_TIED, _OFF_GRID = 1e-12, 0.05
 
 
 def rounded_tau(resid: Array, p: int, a: Array, jumps: tuple[float, ...], step: float) -> float:
@@ -59,22 +61,25 @@ def about_ties(
     At the right slopes the gradient of the averaged dispersion is 0. At others it is their
     displacement, in standard errors.
     """
-    steps, counts = recorded_steps(sample.y[None])
-    name, step, values = sample.response, float(steps[0]), counts[0]
-    if not sample.p or not step:
+    ordered = np.sort(sample.y)
+    gaps = ordered[1:] - ordered[:-1]
+    gaps = gaps[gaps > _TIED * np.abs(ordered[1:])]
+    if not sample.p or not 0 < len(gaps) < 0.9 * (sample.n - 1):
         return ""
-    if values == 2:
+    name = sample.response
+    if len(gaps) == 1:
         return (
             f"The response {name!r} is binary. Ranks of two values do not measure a shift, "
             "so the slopes and their standard errors mislead. Use logistic regression, or least "
             "squares for a difference in proportions."
         )
-    if given >= 0.9 * step:
+    step = float(f"{gaps.min():.5g}")
+    if given >= 0.9 * step or np.abs(gaps / step - np.round(gaps / step)).max() > _OFF_GRID:
         return ""
     design = sample.design
     effects = design.R_inverse @ (design.Q.T if w is None else weighted_effects(design.Q, w))
     shift = np.abs(effects @ averaged(step)) / np.linalg.norm(effects, axis=1)
-    if shift.max() < (_DISPLACED_IF_COARSE if values <= 12 else _DISPLACED):
+    if shift.max() < (_DISPLACED_IF_COARSE if len(gaps) < 12 else _DISPLACED):
         return ""
     refit = "Refit with" if w is None else "Use rankbook.fit, without weights and with"
     return (
@@ -84,19 +89,13 @@ def about_ties(
     )
 
 
-def recorded_steps(Y: Array) -> tuple[Array, Positions]:
-    """For each row of Y, the step of the grid on which it lies, and its number of distinct values.
-
-    The step is 0 if there is no grid, or if too few values are tied for one to matter.
-    """
-    ordered, steps = np.sort(Y), np.zeros(len(Y))
-    gaps = ordered[:, 1:] - ordered[:, :-1]
-    distinct = gaps > 1e-12 * np.abs(ordered[:, 1:])
-    counts = distinct.sum(axis=1)
-    if tied := [k for k, count in enumerate(counts.tolist()) if 0 < count < 0.9 * gaps.shape[1]]:
-        gaps, distinct = gaps[tied], distinct[tied]
-        least = np.where(distinct, gaps, np.inf).min(axis=1)
-        least = np.array([float(f"{gap:.5g}") for gap in least.tolist()])
-        multiples = gaps * distinct / least[:, None]
-        steps[tied] = np.where(np.abs(multiples - multiples.round()).max(axis=1) > 0.05, 0.0, least)
-    return steps, counts + 1
+def may_be_rounded(Y: Array) -> Mask:
+    """Which rows of Y lie near a grid. Of the others `about_ties` has nothing to say."""
+    ordered = np.sort(Y)
+    gaps = np.diff(ordered)
+    distinct = gaps > _TIED * np.abs(ordered[:, 1:])
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = gaps * distinct / np.where(distinct, gaps, np.inf).min(axis=1, keepdims=True)
+        # `about_ties` rounds its step to five digits, which moves the far points of the grid.
+        off = np.abs(steps - steps.round()) > _OFF_GRID + 1e-4 * steps
+    return np.logical_not(off.any(axis=1))
