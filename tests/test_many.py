@@ -126,7 +126,7 @@ def test_coarse_rounding_is_reported_once():
 
 def test_the_screen_for_rounding_keeps_every_grid_and_no_resample():
     e = np.random.default_rng(9).normal(size=40)
-    grids = [e.round(), e > 0, 1e6 + e.round(1), (300 * e).round() / 3, 1e-150 * e.round()]
+    grids = [e.round(), e > 0, 1e6 + e.round(1), np.arange(40) ** 3 / 3, 1e-150 * e.round()]
     assert may_be_rounded(np.array(grids)).all()
     assert not may_be_rounded(np.array([e, np.repeat(e[:20], 2)])).any()
 
