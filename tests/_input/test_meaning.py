@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from formulaic import FactorValues
 from formulaic.transforms import C, ContrastsRegistry
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -71,6 +72,7 @@ def test_dot_leaves_out_what_the_response_is_made_from(d, left):
         ("center(np.log(z))", "undefined in 21 rows"),
         ("lag(np.log(z))", "undefined"),
         ("I((x - x) / (z - z))", "undefined"),
+        ("C(poly(x, 2))", "a single column"),
         ("I(x.mean())", "a value for each of the 48 rows"),
     ],
 )
@@ -322,3 +324,42 @@ def test_each_expression_has_text_as_it_needs_it(d):
     d["code"] = ["01", "02", "10", "11"] * 12
     fit = rb.fit("y ~ I(code == '02') + code.rank()", d)
     assert_fits(fit, d.y, d.code == "02", d.code.astype(int).rank())
+
+
+def test_a_factor_may_bring_its_own_encoder(d):
+    def coded(values):
+        return FactorValues(values, kind="categorical", encoder=lambda v, **_: 1.0 * (v == "a"))
+
+    assert_fits(rb.fit("y ~ coded(g)", d), d.y, d.g == "a")
+
+
+@pytest.mark.parametrize("test", ["code == '01'", "code.isin(['01'])", "code.map(table) > 0"])
+def test_digits_are_text_for_a_step_that_needs_text(d, test):
+    d["code"], table = ["01", "02", "10"] * 16, {"01": 1, "02": 0, "10": 0}  # noqa: F841
+    assert_fits(rb.fit(f"y ~ np.where({test}, x, z)", d), d.y, d.x.where(d.code == "01", d.z))
+
+
+def test_nothing_overflows_inside_a_function_and_digits_stay_whole(d):
+    def fourth(values):
+        return values**4 / 1e20
+
+    def logged(values):
+        return np.log(np.abs(values**4))
+
+    def last(values):
+        return values.map(lambda value: int(str(value)[-1]))
+
+    d["k"] = (d.x * 1e5).astype(int)
+    power = d.k.astype(float) ** 4
+    assert_fits(rb.fit("y ~ fourth(k)", d), d.y, power / 1e20)
+    assert_fits(rb.fit("y ~ I(k.pow(4) / 1e20)", d), d.y, power / 1e20)
+    assert_fits(rb.fit("y ~ logged(k)", d), d.y, np.log(power))
+    assert_fits(rb.fit("y ~ last(k)", d), d.y, d.k % 10)
+
+
+def test_an_array_made_from_a_callers_series_keeps_its_rows(d):
+    w, other = d.z.sort_values(), d.z.set_axis(d.index + 100)  # noqa: F841
+    assert_fits(rb.fit("y ~ stats.rankdata(w)", d), d.y, d.z.rank())
+    assert_fits(rb.fit("y ~ I(x * np.mean(other))", d), d.y, d.x * d.z.mean())
+    for positions in ("w.to_numpy()", "w.values", "np.array(w)"):
+        assert_fits(rb.fit(f"y ~ I({positions})", d), d.y, np.sort(d.z))

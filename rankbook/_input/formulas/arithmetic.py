@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
@@ -58,6 +59,33 @@ def calculate(function: Any, args: Any, options: dict[str, Any]) -> Any:
     if whole and _kind(result) == "f" and np.all((result % 1 == 0) & (abs(result) < 2**53)):
         return result.astype(np.int64)
     return result
+
+
+def without_overflow(function: Any, /, *args: Any, **options: Any) -> Any:
+    """Call a function. If whole numbers overflow inside it, the result is that on floats.
+
+    Floats also give another result if it reads the digits. Python's integers tell the two apart.
+    """
+
+    def as_type(kind: type) -> Any:
+        return function(*(a.astype(kind) if _is_whole(a) else a for a in args), **options)
+
+    best = result = function(*args, **options)
+    is_numbers = _kind(result) in "biuf" or isinstance(result, float | pd.DataFrame)
+    if is_numbers and any(map(_is_whole, args)):
+        with suppress(Exception):
+            if not _close(real := as_type(float), result):
+                best = real  # stands if the function refuses Python's integers
+                best = real if _close(as_type(object), real) else result
+    return best
+
+
+def _is_whole(values: Any) -> bool:
+    return isinstance(values, pd.Series) and values.dtype.kind in "iu"
+
+
+def _close(a: Any, b: Any) -> bool:
+    return np.allclose(np.asarray(a, float), np.asarray(b, float), 1e-9, 0, equal_nan=True)
 
 
 def _kind(values: Any) -> str:

@@ -26,6 +26,7 @@ from rankbook._input.formulas.arithmetic import (
     calculate,
     is_arithmetic,
     is_boolean,
+    without_overflow,
 )
 from rankbook._input.formulas.names import Names
 from rankbook._input.formulas.syntax import column_of, label, our_spelling, parse
@@ -41,11 +42,14 @@ Learnt = dict[str, dict[str, Any]]
 
 
 class Evaluation:
-    """An expression's `values` on `data`, of which `rows` are complete. It adds to `learnt`."""
+    """An expression's `values` on `data`, of which `rows` are complete. It adds to `learnt`.
+
+    `blind` counts its steps that tell no rows apart: tests that all pass or all fail, and gaps.
+    """
 
     def __init__(self, code: str, names: Names, data: pd.DataFrame, rows: Mask, learnt: Learnt):
         self.code, self.names, self.data, self.rows, self.learnt = code, names, data, rows, learnt
-        self.undefined = np.zeros(len(data), dtype=bool)
+        self.undefined, self.blind = np.zeros(len(data), dtype=bool), 0
         name, is_column = repr(label(code)), column_of(code)[0] in data
         scope = names.scope(data, is_column) | {"__call": self.call, "__operators": OPERATORS}
         tree = ast.fix_missing_locations(ast.Expression(_Routed().visit(parse(code))))
@@ -64,6 +68,7 @@ class Evaluation:
         if function is operator.xor and not all(map(is_boolean, args)):
             raise ValueError("in Python, ^ is not a power")
         arithmetic = is_arithmetic(function)
+        by_position = getattr(function, "__name__", "") in ("to_numpy", "array", "asarray")
         if isinstance(owner := getattr(function, "__self__", None), pd.Series):
             function, args = partial(_method, function.__name__), (owner, *args)
         elif sum(map(self.has_rows, args)) > (0 if arithmetic or _learns(function) else 1):
@@ -75,8 +80,14 @@ class Evaluation:
                 result = calculate(function, args, options)
             else:
                 result = self.apply(text, function, args, options, self.rows & present)
-        if invalid and self.has_rows(result):
+        if not self.has_rows(result):
+            return result
+        if invalid:
             self.undefined |= gaps(result) & present
+        seen = pd.Series(np.asarray(result)[self.rows & ~gaps(result)].ravel())
+        self.blind += seen.empty or is_boolean(result) and seen.nunique() == 1
+        if isinstance(result, np.ndarray) and not by_position:
+            return self.in_order(result, args, text)
         return result
 
     def apply(self, text: str, function: Any, args: Any, options: Any, complete: Mask) -> Any:
@@ -87,6 +98,8 @@ class Evaluation:
             args = [as_real(args[0]), *args[1:]] if args else []
             if not complete.all():
                 self.on_part(complete, function, args, options)
+        else:
+            function = partial(without_overflow, function)
         if complete.all() or not complete.any():
             return function(*args, **options)
         with suppress(Exception):
@@ -125,6 +138,14 @@ class Evaluation:
         ):
             return on_rows(arg, f"a Series in {label(text)!r}", self.data.index)
         return arg
+
+    def in_order(self, result: Any, args: Any, text: str) -> Any:
+        """An array made from one Series has that Series' order, which may not be the data's."""
+        given = [arg for arg in args if self.has_rows(arg)]
+        if len(given) != 1 or not isinstance(given[0], pd.Series):
+            return result
+        order = self.paired(pd.Series(range(len(result)), given[0].index), text, True)
+        return result if order.is_monotonic_increasing else result[order.to_numpy()]
 
     def has_rows(self, value: Any) -> bool:
         is_array = isinstance(value, np.ndarray | pd.Series | pd.DataFrame)

@@ -61,17 +61,21 @@ class Expression:
 def evaluate(
     code: str, names: Names, stored: pd.DataFrame, read: pd.DataFrame, rows: Mask
 ) -> Evaluation:
-    """Run an expression on the first reading of its variables on which its values vary.
+    """Run an expression on the first reading of its variables with the fewest blind steps.
 
     So ``zip == "02139"`` is given text, and a function that refuses whole numbers is given floats.
     """
-    choices = readings(code, stored[names.columns], read[names.columns])
-    for data in choices if len(choices) > 1 else ():
-        with suppress(ValueError):
-            run = Evaluation(code, names, data, rows, {})
-            if pd.DataFrame(run.values.table[rows]).nunique().max() > 1:
-                return run
-    return Evaluation(code, names, choices[0], rows, {})
+    runs, errors = [], []
+    for data in readings(code, stored[names.columns], read[names.columns]):
+        try:
+            runs.append(Evaluation(code, names, data, rows, {}))
+        except ValueError as error:
+            errors.append(error)
+        if runs and not runs[-1].blind:
+            break
+    if not runs:
+        raise errors[0]
+    return min(runs, key=lambda run: run.blind)
 
 
 def fitted(run: Evaluation, read: pd.DataFrame, rows: Mask) -> Expression:

@@ -1,7 +1,6 @@
 """The columns of a model, from the values of its factors. formulaic chooses and names them."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,29 +15,31 @@ from rankbook._input.formulas.values import Values
 from rankbook._input.frames import Columns, require_design_memory
 from rankbook._types import Array
 
+# Ends the names that formulaic is given, since it would take a column "1" for the intercept.
+_END = "\0"
+
 
 def model_matrix(terms: list[Term], values: dict[str, Values], n: int) -> Columns:
     """The columns of the terms, without the intercept's."""
     width = sum(math.prod(values[code].width for code in filter(is_code, t)) for t in terms)
     levels = {name: table.categories for name, table in factors(values).items()}
     require_design_memory(n, width, levels)
-    codes = list(values)
-    keys = {code: f"\0{k}\0" for k, code in enumerate(codes)}  # a column may be called "1"
 
     def factor(code: str) -> types.Factor:
-        method = "lookup" if code in keys else "literal"
-        return types.Factor(keys.get(code, code), eval_method=method)
+        if code in values:
+            return types.Factor(label(code) + _END, eval_method="lookup")
+        return types.Factor(code, eval_method="literal")
 
     formula = Formula([types.Term([factor(code) for code in term or ("1",)]) for term in terms])
     try:
-        context = {keys[code]: _for_formulaic(values[code]) for code in codes}
+        context = {label(code) + _END: _for_formulaic(v) for code, v in values.items()}
         rows = pd.DataFrame(index=range(n))
         matrix = formula.get_model_matrix(rows, context=context, na_action="ignore", output="numpy")
     except Exception as error:
-        coded = [label(code) for code in codes if values[code].coding.get("contrasts") is not None]
+        coded = [label(code) for code, v in values.items() if v.coding.get("contrasts") is not None]
         raise ValueError(f"Cannot evaluate the contrasts of {', '.join(coded)}: {error}") from error
     spec, first = matrix.model_spec, int(() in terms)
-    names = [re.sub("\0(\\d+)\0", lambda k: label(codes[int(k[1])]), c) for c in spec.column_names]
+    names = [name.replace(_END, "") for name in spec.column_names]
     places = zip(terms, spec.term_indices.values(), strict=True)
     groups = {term_label(term): [names[k] for k in place] for term, place in places if term}
     X = np.ascontiguousarray(np.asarray(matrix)[:, first:], dtype=float)
@@ -86,7 +87,8 @@ def _within(groups: list[np.ndarray], inner: np.ndarray) -> list[Array]:
 
 def _for_formulaic(values: Values) -> object:
     if values.is_factor:
-        return C(pd.Series(values.table), **values.coding)
+        code = FactorValues if "metadata" in values.coding else C
+        return code(pd.Series(values.table), **values.coding)
     if values.fields:
         columns = dict(zip(values.fields, values.table.T, strict=True))
         return FactorValues(columns, kind="numerical", **values.coding)

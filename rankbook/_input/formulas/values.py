@@ -73,6 +73,8 @@ def read_values(result: Any, name: str, index: pd.Index) -> Values:
     """Read what an expression returned. Text that was computed is labels."""
     if isinstance(result, Labels):
         data = result.data.data if isinstance(result.data, Labels) else result.data
+        if np.ndim(data) > 1:
+            raise ValueError(f"In {name}, a factor must be made from a single column.")
         coding = {"contrasts": result.contrasts, "spans_intercept": result.spans_intercept}
         table = read_column(on_rows(data, name, index), name, as_labels=True, quiet=True)
         return Values(table, (), coding, None if result.levels is None else list(result.levels))
@@ -80,6 +82,8 @@ def read_values(result: Any, name: str, index: pd.Index) -> Values:
     if metadata and metadata.kind.value == "categorical":
         # hashed(), or a C() within the caller's function: formulaic keeps their arguments here.
         given = inspect.getclosurevars(metadata.encoder).nonlocals if metadata.encoder else {}
+        if metadata.encoder and "contrasts" not in given:  # the caller's own way of coding
+            return replace(read_values(Labels(result), name, index), coding={"metadata": metadata})
         levels = range(k) if isinstance(k := given.get("levels"), int) else k
         labels = Labels(result, given.get("contrasts"), levels, metadata.spans_intercept)
         return read_values(labels, name, index)
@@ -88,9 +92,7 @@ def read_values(result: Any, name: str, index: pd.Index) -> Values:
         table = np.column_stack(
             [read_numeric(on_rows(v, name, index), name) for v in columns.values()]
         )
-        if metadata and metadata.spans_intercept:
-            return Values(table, tuple(columns), {"spans_intercept": True, "drop_field": 0})
-        return Values(table, tuple(columns))
+        return Values(table, tuple(columns), {"metadata": metadata})
     column = on_rows(columns, name, index)
     as_labels = pd.api.types.infer_dtype(column) == "string"
     return Values(read_column(column, name, as_labels=as_labels, quiet=True))
