@@ -45,7 +45,7 @@ def rough_order(values: Array) -> Positions:
     keys |= np.arange(n)
     keys.sort()
     keys &= low
-    return keys
+    return keys.astype(np.intp, copy=False)
 
 
 def medians(rows: Array) -> Array:
