@@ -72,7 +72,9 @@ def option(name, rng, n=100_000):
         "weights": rng.uniform(0.2, 1, size=n),
     }
     work = partial(rb.fit, y.round() if name == "rounded_to" else y, X, **{name: values[name]})
-    return Timing(*seconds(lambda: checked(work()), lambda: rb.fit(y, X).bse), peak_megabytes())
+    # Several rounds: a process's first fit is a third slower, even plain against plain.
+    times = seconds(lambda: checked(work()), lambda: rb.fit(y, X).bse, budget=4)
+    return Timing(*times, peak_megabytes())
 
 
 def resistant(n, method, rng):
