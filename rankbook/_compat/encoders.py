@@ -35,7 +35,7 @@ class FormulaEncoder:
     def sum_coded(self) -> Columns:
         raise ValueError("This fit was stored by release 0.1. Give anova its formula and data.")
 
-    def for_levels(self, term: str) -> "FormulaEncoder":
+    def for_levels(self, term: str, itself: bool) -> "FormulaEncoder":
         return self
 
     def encode(

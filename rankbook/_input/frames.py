@@ -51,8 +51,11 @@ class Encoder(Protocol):
     def sum_coded(self) -> Columns | None:
         """The fitted columns in sum coding; None if the coding is immaterial."""
 
-    def for_levels(self, term: str) -> "Encoder":
-        """An encoder of the same columns in which the factors of `term` are variables."""
+    def for_levels(self, term: str, itself: bool) -> "Encoder":
+        """The same columns, with each factor that is crossed with `term` as a variable.
+
+        So are its own, if the term `itself` is meant and not a column that it is made from.
+        """
 
     def encode(
         self, new: Any, only: Collection[str] | None = None

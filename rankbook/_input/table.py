@@ -62,7 +62,7 @@ class ColumnEncoder:
     def sum_coded(self) -> None:
         return None
 
-    def for_levels(self, term: str) -> "ColumnEncoder":
+    def for_levels(self, term: str, itself: bool) -> "ColumnEncoder":
         return self
 
     def encode(

@@ -65,8 +65,8 @@ def _marginal_rows(design: Design, name: str) -> tuple[list[str], Array, str]:
     The text says where the covariates that it interacts with are held.
     """
     encoder, term = design.encoder, find_term(design, name) if isinstance(name, str) else None
-    if term and find_name(name, [term]):  # the term itself, and not a column that it is made from
-        encoder = encoder.for_levels(term)
+    if term:
+        encoder = encoder.for_levels(term, itself=bool(find_name(name, [term])))
     factors = [key for key, used in encoder.variables.items() if set(used) <= set(encoder.levels)]
     if term is None:
         raise ValueError(unknown(name, factors, "factor"))

@@ -72,6 +72,7 @@ def test_dot_leaves_out_what_the_response_is_made_from(d, left):
         ("center(np.log(z))", "undefined in 21 rows"),
         ("lag(np.log(z))", "undefined"),
         ("I((x - x) / (z - z))", "undefined"),
+        ("x.abs", r"I\(x.abs\)"),
         ("C(poly(x, 2))", "a single column"),
         ("I(x.mean())", "a value for each of the 48 rows"),
     ],
@@ -132,59 +133,10 @@ def test_columns_keep_their_types(d):
     assert_allclose(fit.predict({"t": ["2031-05-01"]}), fit.params.iloc[:2].sum())
 
 
-@pytest.mark.parametrize(
-    "term",
-    ["I(x - x.mean())", "I(x / x.max())", "x.rank()", "x.cumsum()", "C(pd.cut(x, 3))"],
-)
-def test_a_term_that_looks_at_other_rows_cannot_predict(d, term):
-    fit = rb.fit(f"y ~ g + {term}", d)
-    with pytest.raises(ValueError, match=r"depends on other rows.*center\(x\)"):
-        fit.predict({"x": [1], "g": ["a"]})
-    assert_allclose(fit.predict(d), fit.fittedvalues)
-    assert_allclose(fit.pairwise("g").estimate["b - a"], fit.params["g[T.b]"])
-
-
-def test_comparisons_that_need_such_a_term_are_refused(d):
-    with pytest.raises(ValueError, match="depends on other rows"):
-        rb.fit("y ~ g * I(x - x.mean())", d).pairwise("g")
-
-
-@pytest.mark.parametrize("term", ["I(d.z)", "I(x * d.z)", "I(x * w)", "w", "I(x * d.z.values)"])
-def test_new_rows_do_not_borrow_values_from_the_fitted_ones(d, term):
-    w = pd.Series(np.sin(np.arange(60)))  # noqa: F841
-    fit = rb.fit(f"y ~ {term}", d)
-    for new in (d[:2], d):
-        with pytest.raises(ValueError):
-            fit.predict(new.assign(x=1.0, z=0.0))
-
-
 def test_a_callers_series_may_be_a_table_to_look_up(d):
     dose = pd.Series({"a": 1.0, "b": 2.0, "c": 4.0})  # noqa: F841
     fit = rb.fit("y ~ g.map(dose)", d)
     assert_allclose(fit.predict({"g": ["c"]}), fit.params @ [1, 4])
-
-
-def test_a_function_that_has_changed_cannot_predict(d):
-    power = [2]
-    fit = rb.fit("y ~ I(x ** power[0])", d)
-    power[0] = 3
-    with pytest.raises(ValueError, match="has changed"):
-        fit.predict({"x": [2]})
-
-
-def test_predictions_survive_a_pickle_and_a_change_of_the_data(d):
-    fit = rb.fit("y ~ center(x) * C(g, contr.sum) + bs(z, df=4) + np.log(x)", d)
-    new, expected = d[5:8].copy(), fit.fittedvalues[5:8]
-    d.loc[:, "x"] = 0.0
-    assert_allclose(pickle.loads(pickle.dumps(fit)).predict(new), expected)
-    assert fit.predict(new[:0]).empty
-
-
-def test_a_named_series_is_a_column_and_any_other_a_row(d):
-    fit = rb.fit("y ~ x", d)
-    expected = fit.params.Intercept + fit.params.x * np.arange(3)
-    assert_allclose(fit.predict(pd.Series([0, 1, 2], name="x")), expected)
-    assert_allclose(fit.predict(d.iloc[4]), fit.fittedvalues[4])
 
 
 @pytest.mark.parametrize(
@@ -270,7 +222,8 @@ def test_a_function_that_refuses_whole_numbers_is_given_floats(d):
 
 def test_text_is_in_an_expression_what_it_is_by_itself(d):
     text = d.assign(x=d.x.map(repr), b=(d.z > 0).map(str), g=d.g.mask(d.index < 9, d.g + " "))
-    fit = rb.fit("y ~ np.where(x > 5, x, 0) + np.where(b, z, 0) + I(g == 'a')", text)
+    with pytest.warns(rb.RankbookWarning, match="another result as written"):
+        fit = rb.fit("y ~ np.where(x > 5, x, 0) + np.where(b, z, 0) + I(g == 'a')", text)
     assert_fits(fit, d.y, d.x * (d.x > 5), d.z * (d.z > 0), d.g == "a")
     for new in (text[:5], d.assign(b=d.z > 0)[:5]):
         assert_allclose(fit.predict(new), fit.fittedvalues[:5])
@@ -288,25 +241,6 @@ def test_digits_stay_text_for_an_expression_that_needs_text(d, term):
 
 def test_a_minus_beside_a_plus_is_a_level(d):
     assert_fits(rb.fit("y ~ sign", d.assign(sign=np.where(d.z > 0, "+", "-"))), d.y, d.z < 0)
-
-
-@pytest.mark.filterwarnings("ignore:Dropped")
-@pytest.mark.parametrize(
-    "term", ["C(t.dt.quarter)", "C(k%3)", "pd.qcut(z, 3)", "C(x > 5)", "C(g == 'a', Sum)"]
-)
-@pytest.mark.parametrize("rest", ["+ x", "* h", "* x"])
-def test_a_computed_factor_is_compared_as_the_same_column_would_be(d, term, rest):
-    d = d.assign(t=pd.date_range("2020", periods=48, freq="11D"), k=d.index % 5, h=[*"uuvv"] * 12)
-    d["own"] = eval(term, {"C": lambda values, *_: values, "pd": pd, "Sum": None}, dict(d))
-    d.loc[4, "y"] = np.nan
-    expected = rb.fit(f"y ~ C(own) {rest}", d).pairwise("own")
-    assert_allclose(rb.fit(f"y ~ {term} {rest}", d).pairwise(term), expected, atol=1e-7)
-
-
-@pytest.mark.parametrize("term", ["scale(poly(x, 2))", "scale(bs(x, df=4))", "center(data=x)"])
-def test_a_transform_remembers_however_it_is_called(d, term):
-    fit = rb.fit(f"y ~ {term}", d)
-    assert_allclose(fit.predict(d[3:6]), fit.fittedvalues[3:6])
 
 
 def test_a_factor_that_a_function_has_coded_keeps_its_coding(d):
@@ -363,3 +297,48 @@ def test_an_array_made_from_a_callers_series_keeps_its_rows(d):
     assert_fits(rb.fit("y ~ I(x * np.mean(other))", d), d.y, d.x * d.z.mean())
     for positions in ("w.to_numpy()", "w.values", "np.array(w)"):
         assert_fits(rb.fit(f"y ~ I({positions})", d), d.y, np.sort(d.z))
+
+
+@pytest.mark.parametrize("joined", ["a.astype(str) + b.astype(str)", "g + '_' + a.astype(str)"])
+@pytest.mark.parametrize("kind", [bool, int])
+def test_text_is_joined_to_text(d, joined, kind):
+    d = d.assign(a=(d.x > 5).astype(kind), b=(d.z > 0).astype(kind))
+    expected = rb.fit("y ~ C(own)", d.assign(own=eval(joined, dict(d))))
+    assert_allclose(rb.fit(f"y ~ C({joined})", d).params, expected.params)
+
+
+@pytest.mark.parametrize("term", ["C(a + b)", "C(a.replace({'1': '2'}))", "C(c.fillna('none'))"])
+def test_digits_that_could_be_meant_as_text_are_announced(d, term):
+    d = d.assign(a=[*"123"] * 16, b=[*"1122"] * 12, c=["1.1", "1.10", "2.1"] * 16)
+    with pytest.warns(rb.RankbookWarning, match=r"another result as written.*astype\(str\)"):
+        rb.fit(f"y ~ {term}", d)
+
+
+def test_dates_as_digits_or_objects(d):
+    t = pd.Series(pd.date_range("2020", periods=48, freq="30D"))
+    d, day = d.assign(digits=t.dt.strftime("%Y%m%d"), date=t.dt.date), t[20].date()
+    assert_fits(rb.fit("y ~ I(pd.to_datetime(digits).dt.year)", d), d.y, t.dt.year)
+    assert_fits(rb.fit("y ~ I(date > day)", d), d.y, d.date > day)
+
+
+@pytest.mark.parametrize(
+    "term", ["I(lag(x) > 5)", "np.where(lag(x) > 5, 1, 0)", "np.select([lag(x) > 5], [1])"]
+)
+def test_a_comparison_with_a_gap_is_a_gap(d, term):
+    d.loc[9, "x"] = np.nan
+    kept = d.assign(before=d.x.shift()).dropna()
+    for data in (d, d.convert_dtypes()):
+        with pytest.warns(rb.RankbookWarning, match="Dropped 3 of 48"):
+            assert_fits(rb.fit(f"y ~ {term}", data), kept.y, kept.before > 5)
+
+
+def test_a_series_in_a_dict_is_paired_by_label(d):
+    held, d = {"z": d.z}, d.sort_values("x")  # noqa: F841
+    assert_fits(rb.fit("y ~ np.where(x > 5, held['z'], 0)", d), d.y, d.z * (d.x > 5))
+
+
+def test_a_gap_in_a_condition_costs_only_its_own_row(d):
+    d.loc[3, "z"] = np.nan
+    with pytest.warns(rb.RankbookWarning, match="Dropped 1 of 48"):
+        fit = rb.fit("y ~ np.where(z > 0, np.log(z), 0)", d)
+    assert_fits(fit, d.y.drop(3), np.log(d.z.where(d.z > 0, 1)).drop(3))

@@ -17,6 +17,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "Eq": operator.eq, "NotEq": operator.ne, "Lt": operator.lt, "LtE": operator.le,
     "Gt": operator.gt, "GtE": operator.ge, "BitXor": operator.xor, "MatMult": operator.matmul,
 }  # fmt: skip
+_TIMES = "date", "datetime", "time", "timedelta", "period", "interval"
 
 
 def widened(column: pd.Series) -> pd.Series:
@@ -33,6 +34,10 @@ def is_boolean(values: Any) -> bool:
     return pd.api.types.infer_dtype(values if np.ndim(values) else [values]) == "boolean"
 
 
+def is_text(values: Any) -> bool:
+    return bool(np.ndim(values)) and pd.api.types.infer_dtype(values) == "string"
+
+
 def is_arithmetic(function: Any) -> bool:
     if isinstance(function, np.ufunc):
         return any(types.startswith("d") for types in function.types)
@@ -44,6 +49,8 @@ def as_real(values: Any) -> Any:
     if isinstance(values, np.ndarray) and values.dtype.kind in "biu":
         return values.astype(float)
     if isinstance(values, pd.Series) and values.dtype.kind in "biufOU":
+        if pd.api.types.infer_dtype(values) in _TIMES:
+            return values
         column = read_column(values, f"column {values.name!r}", quiet=True)
         if isinstance(column, np.ndarray):
             return pd.Series(column, values.index, name=values.name)
@@ -51,8 +58,11 @@ def as_real(values: Any) -> Any:
 
 
 def calculate(function: Any, args: Any, options: dict[str, Any]) -> Any:
-    """Arithmetic in which nothing overflows and True + True is 2. Whole numbers stay whole."""
-    if any(isinstance(arg, str) for arg in args):
+    """Arithmetic in which nothing overflows and True + True is 2. Whole numbers stay whole.
+
+    Text with text is joined or compared as text.
+    """
+    if any(isinstance(arg, str) for arg in args) or sum(map(is_text, args)) > 1:
         return function(*args, **options)
     result = function(*map(as_real, args), **options)
     whole = all(isinstance(arg, Integral) or _kind(arg) in "biu" for arg in args)

@@ -53,11 +53,14 @@ class TermEncoder:
         values = {code: e.values for code, e in self.expressions.items()}
         return summing_to_zero(self.terms, values, len(self.data))
 
-    def for_levels(self, term: str) -> "TermEncoder":
-        """If `term` has a computed factor, the same model with each such factor as a variable."""
-        computed = {code: e for code, e in self.expressions.items() if self._is_computed(e)}
-        if computed.keys().isdisjoint(codes_in(t for t in self.terms if term_label(t) == term)):
-            return self
+    def for_levels(self, term: str, itself: bool) -> "TermEncoder":
+        own = set(codes_in(t for t in self.terms if term_label(t) == term))
+        crossed = codes_in(t for t in self.terms if not own.isdisjoint(t))
+        computed = {
+            code: self.expressions[code]
+            for code in crossed
+            if self._is_computed(self.expressions[code]) and (itself or code not in own)
+        }
         data = self.data.assign(**{label(code): e.values.table for code, e in computed.items()})
         for code, e in computed.items():
             name = label(code)
@@ -82,11 +85,11 @@ class TermEncoder:
             if rows.any() and (only is None or not set(only).isdisjoint(e.data))
         }
         known = np.ones(rows.sum(), dtype=bool)
-        for run in runs.values():
-            known &= ~run.missing
+        for _, missing in runs.values():
+            known &= ~missing
         rows[rows] = known
         values = {
-            code: e.values.recoding(runs[code].values, known, code)
+            code: e.values.recoding(runs[code][0], known, code)
             if code in runs
             else e.values.first(rows.sum())
             for code, e in self.expressions.items()

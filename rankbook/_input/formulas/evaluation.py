@@ -3,6 +3,7 @@
 Every call and operator in it passes through `Evaluation.call`, so that
 
 - arithmetic is that of real numbers, and a NaN that it makes is undefined, not missing;
+- a comparison with a missing value leaves its row missing;
 - a transform such as ``center`` learns from the complete rows, and remembers what it learnt;
 - a matrix past the limit on memory is refused before it is made;
 - a function that cannot bear the incomplete rows is given the others.
@@ -49,7 +50,8 @@ class Evaluation:
 
     def __init__(self, code: str, names: Names, data: pd.DataFrame, rows: Mask, learnt: Learnt):
         self.code, self.names, self.data, self.rows, self.learnt = code, names, data, rows, learnt
-        self.undefined, self.blind = np.zeros(len(data), dtype=bool), 0
+        self.undefined, self.undecided = np.zeros((2, len(data)), dtype=bool)
+        self.blind = 0
         name, is_column = repr(label(code)), column_of(code)[0] in data
         scope = names.scope(data, is_column) | {"__call": self.call, "__operators": OPERATORS}
         tree = ast.fix_missing_locations(ast.Expression(_Routed().visit(parse(code))))
@@ -60,7 +62,7 @@ class Evaluation:
             cause = f"{error}".rstrip(".") or type(error).__name__
             raise ValueError(f"Cannot evaluate {name}: {cause}.{our_spelling(name)}") from error
         self.values = read_values(result, name, data.index)
-        self.missing = gaps(self.values.table) & rows & ~self.undefined
+        self.missing = (gaps(self.values.table) | self.undecided) & rows & ~self.undefined
 
     def call(self, text: str, function: Any, /, *args: Any, **options: Any) -> Any:
         if function is C:
@@ -82,6 +84,8 @@ class Evaluation:
                 result = self.apply(text, function, args, options, self.rows & present)
         if not self.has_rows(result):
             return result
+        if arithmetic and is_boolean(result) and not isinstance(function, np.ufunc):
+            self.undecided |= ~present
         if invalid:
             self.undefined |= gaps(result) & present
         seen = pd.Series(np.asarray(result)[self.rows & ~gaps(result)].ravel())

@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rankbook._input.columns import Column, keep_rows
+from rankbook._input.formulas.arithmetic import is_text
 from rankbook._input.formulas.evaluation import Evaluation, Learnt
 from rankbook._input.formulas.names import Names
 from rankbook._input.formulas.syntax import column_of, label
-from rankbook._input.formulas.values import Values
-from rankbook._input.formulas.variables import like, readings
+from rankbook._input.formulas.values import Values, same
+from rankbook._input.formulas.variables import like
 from rankbook._types import Mask
 
 
@@ -30,52 +31,48 @@ class Expression:
     def is_column(self) -> bool:
         return column_of(self.code)[0] in self.names.columns
 
-    def on(self, new: pd.DataFrame) -> Evaluation:
-        """The expression on complete new rows.
+    def variables(self, read: dict[str, Column]) -> dict[str, Column]:
+        """Its variables on the fitted rows, as `read`. Digits that it took as text are labels."""
+        digits = [v for v in self.data if is_text(self.data[v]) and read[v].dtype.kind == "f"]
+        read = read | {v: pd.Categorical(self.data[v]) for v in digits}
+        return {v: keep_rows(read[v], self.rows) for v in self.data}
 
-        It must treat each row by itself. Then, with the new rows set below the fitted ones, the
-        fitted rows keep their values, and the new ones have those that they have alone.
+    def on(self, new: pd.DataFrame) -> tuple[Values, Mask]:
+        """The values on complete new rows, and where they are missing.
+
+        The expression must treat each row by itself. Then the fitted rows keep their values when
+        they are reversed and the new rows set below them, and the new ones have those that they
+        have alone.
         """
         new = pd.DataFrame({v: like(self.data[v], new[v]) for v in self.data}, index=new.index)
-        again = bool(self.names.columns) and new.equals(self.data)
-        if self.names.have_index and not again:  # new rows must not pass for old ones
+        n, complete = len(self.rows), np.ones(len(new), dtype=bool)
+        if self.is_column or self.names.columns and new.equals(self.data):
+            run = self._run(new, complete)
+            if self.is_column or same(run.values.table[self.rows], self.values.table):
+                return run.values, run.missing
+        if self.names.have_index:  # new rows must not pass for old ones
             new = new.set_axis([f"new row {k}" for k in range(len(new))])
-        alone = self._run(new, np.ones(len(new), dtype=bool))
-        if self.is_column or again and _same(alone.values.table[self.rows], self.values.table):
-            return alone
-        both = self._run(pd.concat([self.data, new]), np.concatenate([self.rows, alone.rows]))
-        above, below = both.values.table[: len(self.rows)], both.values.table[len(self.rows) :]
-        if not (_same(above[self.rows], self.values.table) and _same(below, alone.values.table)):
+        both = self._run(pd.concat([self.data[::-1], new]), np.append(self.rows[::-1], complete))
+        table = both.values.table
+        above, below = table[:n][::-1], replace(both.values, table=table[n:])
+        if not (same(above[self.rows], self.values.table) and self._stands_alone(new, below)):
             raise ValueError(
                 f"New rows cannot be encoded as the fitted ones were: the value of "
                 f"{label(self.code)!r} in one row depends on other rows, or on something that has "
                 "changed. Use center(x), scale(x), poly(x, ...) or bs(x, ...), which remember "
                 "the fitted data, or make the term a column of the data."
             )
-        return alone
+        return below, both.missing[n:]
+
+    def _stands_alone(self, new: pd.DataFrame, values: Values) -> bool:
+        """Alone, the new rows may lack columns of a matrix, as in ``pd.get_dummies(g)``."""
+        with suppress(ValueError):
+            alone = self._run(new, np.ones(len(new), dtype=bool)).values
+            return alone.fields != values.fields or same(alone.table, values.table)
+        return bool(values.fields)
 
     def _run(self, data: pd.DataFrame, rows: Mask) -> Evaluation:
         return Evaluation(self.code, self.names, data, rows, self.learnt)
-
-
-def evaluate(
-    code: str, names: Names, stored: pd.DataFrame, read: pd.DataFrame, rows: Mask
-) -> Evaluation:
-    """Run an expression on the first reading of its variables with the fewest blind steps.
-
-    So ``zip == "02139"`` is given text, and a function that refuses whole numbers is given floats.
-    """
-    runs, errors = [], []
-    for data in readings(code, stored[names.columns], read[names.columns]):
-        try:
-            runs.append(Evaluation(code, names, data, rows, {}))
-        except ValueError as error:
-            errors.append(error)
-        if runs and not runs[-1].blind:
-            break
-    if not runs:
-        raise errors[0]
-    return min(runs, key=lambda run: run.blind)
 
 
 def fitted(run: Evaluation, read: pd.DataFrame, rows: Mask) -> Expression:
@@ -93,13 +90,3 @@ def fitted(run: Evaluation, read: pd.DataFrame, rows: Mask) -> Expression:
             if levels == list(values.table.categories):
                 values = replace(values, table=values.table.rename_categories(levels))
     return Expression(run.code, names, run.data.copy(), rows, run.learnt, values)
-
-
-def _same(a: Any, b: Any) -> bool:
-    if a.shape != b.shape or not np.array_equal(absent := pd.isna(a), pd.isna(b)):
-        return False
-    a, b = np.asarray(a)[~absent], np.asarray(b)[~absent]
-    if a.dtype.kind != "f" or b.dtype.kind != "f":
-        return bool(np.all(a.astype(object) == b.astype(object)))
-    size = np.median(np.abs(b[np.isfinite(b)])) if np.isfinite(b).any() else 0
-    return np.allclose(a, b, rtol=1e-12, atol=1e-12 * size)

@@ -40,8 +40,7 @@ class Names:
     @property
     def have_index(self) -> bool:
         """Whether some object of the caller's may be paired with the rows by label."""
-        values = (self.vectors | self.objects).values()
-        return any(isinstance(value, pd.Series | pd.DataFrame) for value in values)
+        return _holds_index(self.vectors | self.objects)
 
     def scope(self, data: pd.DataFrame, is_column: bool) -> dict[str, Any]:
         modules = {name: importlib.import_module(path) for name, path in self.modules.items()}
@@ -78,9 +77,9 @@ def resolve(code: str, frame: pd.DataFrame, visible: Mapping[str, Any]) -> Names
                 names.objects[node.id] = visible[name]
         elif node is tree or not (name in _TRANSFORMS or hasattr(builtins, name)):
             if node not in called:
-                raise ValueError(
-                    unknown(name, columns, "column") + (our_spelling(code) or _hint(columns))
-                )
+                dotted = f" For an attribute, write I({name})." * ("." in name and node is tree)
+                hint = our_spelling(code) or _hint(columns)
+                raise ValueError(unknown(name, columns, "column") + hint + dotted)
             numpy = f" Write np.{name}(...)." if hasattr(np, name) else ""
             raise ValueError(
                 f"{unknown(name, _TRANSFORMS, 'function')}{our_spelling(code) or numpy}"
@@ -100,6 +99,12 @@ def made_from(code: str, names: Names) -> set[str]:
             ) if key in getattr(names.objects.get(owner), "columns", ()):
                 found.add(key)
     return found
+
+
+def _holds_index(value: object) -> bool:
+    if isinstance(value, dict | list | tuple):
+        return any(map(_holds_index, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, pd.Series | pd.DataFrame)
 
 
 def _has_rows(value: Any, index: pd.Index) -> bool:

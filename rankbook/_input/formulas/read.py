@@ -9,7 +9,6 @@ from rankbook._input.basis import find_basis
 from rankbook._input.columns import (
     Column,
     complete_rows,
-    keep_rows,
     read_numeric,
     refuse_infinite,
 )
@@ -23,9 +22,10 @@ from rankbook._input.extras import (
 )
 from rankbook._input.formulas.encoder import TermEncoder
 from rankbook._input.formulas.evaluation import Evaluation
-from rankbook._input.formulas.expression import evaluate, fitted
+from rankbook._input.formulas.expression import fitted
 from rankbook._input.formulas.matrix import factors, model_matrix
 from rankbook._input.formulas.names import Names, made_from, resolve
+from rankbook._input.formulas.readings import evaluate
 from rankbook._input.formulas.syntax import label
 from rankbook._input.formulas.terms import Term, codes_in, expand, split_formula
 from rankbook._input.formulas.values import Values, on_rows
@@ -70,7 +70,7 @@ def read_formula(
     if () not in terms:
         _require_intercept(terms, values, len(y), text)
         terms = [(), *terms]
-    kept = {v: keep_rows(columns[v], rows) for code in values for v in names[code].columns}
+    kept = {v: c for e in expressions.values() for v, c in e.variables(columns).items()}
     encoder = TermEncoder(terms, expressions, pd.DataFrame(kept, index=range(len(y))))
     matrix = encoder.sum_coded() if sum_coding else model_matrix(terms, values, len(y))
     notes, options = text_notes(stored, columns) + notes, keep_extras(options, rows)

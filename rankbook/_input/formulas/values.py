@@ -122,3 +122,14 @@ def gaps(values: Any) -> Mask:
     """The rows that have a NaN in any column."""
     marks = np.asarray(pd.isna(getattr(values, "__wrapped__", values)))
     return np.asarray(marks.any(axis=tuple(range(1, marks.ndim))))
+
+
+def same(a: Any, b: Any) -> bool:
+    """Whether two tables of values are equal, to rounding."""
+    if a.shape != b.shape or not np.array_equal(absent := pd.isna(a), pd.isna(b)):
+        return False
+    a, b = np.asarray(a)[~absent], np.asarray(b)[~absent]
+    if a.dtype.kind != "f" or b.dtype.kind != "f":
+        return bool(np.all(a.astype(object) == b.astype(object)))
+    size = np.median(np.abs(b[np.isfinite(b)])) if np.isfinite(b).any() else 0
+    return np.allclose(a, b, rtol=1e-12, atol=1e-12 * size)

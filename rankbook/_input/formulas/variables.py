@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rankbook._input.columns import Column, read_column, read_numeric, refuse_infinite
-from rankbook._input.formulas.arithmetic import widened
+from rankbook._input.formulas.arithmetic import is_text, widened
 from rankbook._input.formulas.syntax import column_of, quote
 from rankbook._input.frames import on_levels
 
@@ -20,24 +20,10 @@ def read_variable(values: pd.Series, name: str, response: str, codes: Collection
         return read_numeric(values, f"The response {name!r}")
     if (name, False) in uses:
         return read_column(values, f"Column {name!r}")
-    if uses != {(name, True)} and not any(_asks_for_text(code, values) for code in codes):
+    if uses != {(name, True)} and not any(asks_for_text(code, values) for code in codes):
         with suppress(ValueError):
             return read_column(values, f"Column {name!r}")
     return read_column(values, f"Column {name!r}", as_labels=True)
-
-
-def readings(code: str, stored: pd.DataFrame, read: pd.DataFrame) -> list[pd.DataFrame]:
-    """The distinct types in which an expression may have its variables, the preferred first.
-
-    They are as stored, but with text read as it is in a term by itself; as stored; and as read.
-    """
-    if column_of(code)[0] in read:
-        return [read]
-    first, stored = stored.apply(widened), stored.apply(widened)
-    for name in stored:
-        if _is_respelt(stored[name], read[name]) and not _asks_for_text(code, stored[name]):
-            first[name] = read[name]
-    return list({str(list(data.dtypes)): data for data in (first, stored, read)}.values())
 
 
 def like(fitted: pd.Series, new: pd.Series) -> pd.Series:
@@ -45,6 +31,8 @@ def like(fitted: pd.Series, new: pd.Series) -> pd.Series:
     if isinstance(fitted.dtype, pd.CategoricalDtype):
         codes = on_levels(new, list(fitted.cat.categories), fitted.name).codes
         return pd.Series(pd.Categorical.from_codes(codes, dtype=fitted.dtype), new.index)
+    if is_text(fitted) and not is_text(new.astype(object)):
+        raise ValueError(f"Column {fitted.name!r} was fitted as text, so new values must be text.")
     if fitted.dtype.kind == "M" and new.dtype.kind == "O":
         return pd.to_datetime(new)
     if fitted.dtype.kind not in "bif" or fitted.dtype.kind == new.dtype.kind == "i":
@@ -56,16 +44,7 @@ def like(fitted: pd.Series, new: pd.Series) -> pd.Series:
     return pd.Series(typed if np.array_equal(typed, numbers) else numbers, new.index)
 
 
-def _is_text(values: pd.Series) -> bool:
-    return pd.api.types.infer_dtype(values) == "string"
-
-
-def _is_respelt(stored: pd.Series, read: pd.Series) -> bool:
-    """Whether text spells numbers, or has stray spaces and the like."""
-    return _is_text(stored) and not set(stored.dropna().unique()) <= set(read.unique())
-
-
-def _asks_for_text(code: str, values: pd.Series) -> bool:
+def asks_for_text(code: str, values: pd.Series) -> bool:
     """As ``zip.str[:2]`` and ``zip.astype(str)`` do."""
     pattern = rf"\b{quote(str(values.name))}\.(\w+\('?)?str"
-    return _is_text(values) and bool(re.search(pattern, code))
+    return is_text(values) and bool(re.search(pattern, code))
