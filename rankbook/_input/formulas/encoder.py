@@ -79,8 +79,9 @@ class TermEncoder:
         rows = np.ones(len(frame), dtype=bool)
         for name in frame:
             rows &= ~pd.isna(read_column(frame[name], repr(name), as_labels=True, quiet=True))
+        complete = frame[rows]
         runs = {
-            code: e.on(frame[rows])
+            code: e.on(complete)
             for code, e in self.expressions.items()
             if rows.any() and (only is None or not set(only).isdisjoint(e.data))
         }

@@ -86,10 +86,11 @@ class Evaluation:
             return result
         if arithmetic and is_boolean(result) and not isinstance(function, np.ufunc):
             self.undecided |= ~present
+        absent = gaps(result)
         if invalid:
-            self.undefined |= gaps(result) & present
-        seen = pd.Series(np.asarray(result)[self.rows & ~gaps(result)].ravel())
-        self.blind += seen.empty or is_boolean(result) and seen.nunique() == 1
+            self.undefined |= absent & present
+        seen = self.rows & ~absent
+        self.blind += not seen.any() or is_boolean(result) and _is_constant(result, seen)
         if isinstance(result, np.ndarray) and not by_position:
             return self.in_order(result, args, text)
         return result
@@ -177,6 +178,10 @@ class _Routed(ast.NodeTransformer):
                 return node
         function = ast.parse(f"__operators[{name!r}]", mode="eval").body
         return ast.Call(hook, [text, function, *args], []) if name in OPERATORS else node
+
+
+def _is_constant(values: Any, rows: Mask) -> bool:
+    return len(pd.unique(np.asarray(values)[rows].ravel())) == 1
 
 
 def _learns(function: Any) -> bool:

@@ -23,6 +23,8 @@ def evaluate(
     So ``zip == "02139"`` is given text, and a function that refuses whole numbers is given floats.
     If text does as well as written but gives another result, the caller is told.
     """
+    if column_of(code)[0] in names.columns:  # a column by itself is as it was read
+        return Evaluation(code, names, read[names.columns], rows, {})
     runs, errors = [], []
     for data in _readings(code, stored[names.columns], read[names.columns]):
         try:
@@ -50,9 +52,8 @@ def _readings(code: str, stored: pd.DataFrame, read: pd.DataFrame) -> list[pd.Da
 
     They are as stored, but with text read as it is in a term by itself; as stored; and as read.
     """
-    if column_of(code)[0] in read:
-        return [read]
-    first, stored = stored.apply(widened), stored.apply(widened)
+    stored = stored.apply(widened)
+    first = stored.copy(deep=False)
     for name in stored:
         if _is_respelt(stored[name], read[name]) and not asks_for_text(code, stored[name]):
             first[name] = read[name]

@@ -9,6 +9,7 @@ import pandas as pd
 from formulaic.utils.cast import as_columns
 
 from rankbook._input.columns import Column, as_array, keep_rows, read_column, read_numeric
+from rankbook._input.formulas.arithmetic import is_text
 from rankbook._input.formulas.syntax import column_of, label
 from rankbook._input.frames import on_levels
 from rankbook._messages import listed
@@ -94,8 +95,7 @@ def read_values(result: Any, name: str, index: pd.Index) -> Values:
         )
         return Values(table, tuple(columns), {"metadata": metadata})
     column = on_rows(columns, name, index)
-    as_labels = pd.api.types.infer_dtype(column) == "string"
-    return Values(read_column(column, name, as_labels=as_labels, quiet=True))
+    return Values(read_column(column, name, as_labels=is_text(column), quiet=True))
 
 
 def on_rows(values: Any, name: str, index: pd.Index) -> Any:
