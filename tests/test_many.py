@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import rankbook as rb
-from rankbook._core import many
 from rankbook._core.rounded import may_be_rounded
 from rankbook._solvers.dispersion import minimize_dispersions
 from rankbook._solvers.rows import along, rough_order
@@ -96,7 +95,7 @@ def test_an_answer_does_not_depend_on_its_neighbours_or_on_the_chunks(monkeypatc
     X, Y = rng.normal(size=(30, 3)), rng.normal(size=(30, 40))
     whole = rb.fit_many(Y, X).conf_int()
     np.testing.assert_array_equal(rb.fit_many(Y[:, 11:12], X).conf_int(), whole[11:12])
-    monkeypatch.setattr(many, "_CHUNK", 200)
+    monkeypatch.setattr("rankbook._solvers.rows._CHUNK", 200)
     np.testing.assert_array_equal(rb.fit_many(Y[:, ::-1], X).conf_int(), whole[::-1])
 
 
@@ -132,7 +131,7 @@ def test_the_screen_for_rounding_keeps_every_grid_and_no_resample():
 
 
 def test_each_caution_names_its_responses_in_any_chunk(monkeypatch):
-    monkeypatch.setattr(many, "_CHUNK", 100)
+    monkeypatch.setattr("rankbook._solvers.rows._CHUNK", 100)
     rng = np.random.default_rng(8)
     x, Y = rng.normal(size=40), rng.normal(size=(40, 9))
     Y[0, 1], Y[:, 4], Y[:, 8] = np.nan, 3.0, Y[:, 8] > 0

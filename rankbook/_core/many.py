@@ -13,17 +13,11 @@ from rankbook._core.scale.tau import estimate_tau, tau_of_fit
 from rankbook._input.design import Design
 from rankbook._input.options import positive
 from rankbook._input.sample import Sample
-from rankbook._solvers.dispersion import minimize_dispersions
-from rankbook._solvers.rows import medians, times
+from rankbook._solvers.dispersion import gains_together, minimize_dispersions
+from rankbook._solvers.rows import chunks, medians, times
 from rankbook._types import Array, Mask
 from rankbook.scores import Score
 
-# Responses are taken in chunks of about this many numbers, whose work arrays stay in the cache.
-_CHUNK = 2**15
-# The shared walk takes a step at each kink on its way, so beyond this many rows it gains nothing.
-_MOST_ROWS = 2000
-# For a score with a jump, such as the sign score, it stops gaining much sooner.
-_MOST_ROWS_WITH_JUMP = 250
 # If the fitted values are within this many interquartile ranges of zero, the residuals' rounding
 # error is below that which the estimates of scale always allow for.
 _PLAIN = 300.0
@@ -53,9 +47,7 @@ def estimate_all(
     finite = np.isfinite(Y).all(axis=1)
     cautions = {NOT_FINITE: np.flatnonzero(~finite).tolist()}
     a, displaced = require_convex(score).standardized(n), {}
-    usable, size = np.flatnonzero(finite), math.ceil(_CHUNK / n)
-    for start in range(0, len(usable), size):
-        rows = usable[start : start + size]
+    for rows in chunks(np.flatnonzero(finite), n):
         y = Y[rows]
         centre = medians(y)
         slopes, resid, found.duality_gap[rows], plain = _minima(design, y, centre, score)
@@ -90,7 +82,7 @@ def _minima(
     (m, n), p = Y.shape, design.p
     slopes, resid, gaps = np.empty((m, p)), np.empty((m, n)), np.empty(m)
     solved = plain = np.zeros(m, dtype=bool)
-    if p and n <= (_MOST_ROWS_WITH_JUMP if score.jumps else _MOST_ROWS):
+    if gains_together(n, p, bool(score.jumps)):
         a = score.standardized(n)
         coef, resid, gaps, solved = minimize_dispersions(Y - centre[:, None], design.Q, a)
         slopes, ordered = times(coef, design.R_inverse.T), np.sort(resid)

@@ -9,6 +9,7 @@ from rankbook._core.influence import bandwidth
 from rankbook._core.weighted import weighted_effects
 from rankbook._input.sample import Sample
 from rankbook._solvers.blur import Blur
+from rankbook._solvers.rows import near_grid
 from rankbook._types import Array, Mask
 
 # Biases of this many standard errors lower the coverage of a 95% interval to 0.88 and to 0.93.
@@ -91,11 +92,5 @@ def about_ties(
 
 def may_be_rounded(Y: Array) -> Mask:
     """Which rows of Y lie near a grid. Of the others `about_ties` has nothing to say."""
-    ordered = np.sort(Y)
-    gaps = np.diff(ordered)
-    distinct = gaps > _TIED * np.abs(ordered[:, 1:])
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = gaps * distinct / np.where(distinct, gaps, np.inf).min(axis=1, keepdims=True)
-        # `about_ties` rounds its step to five digits, which moves the far points of the grid.
-        off = np.abs(steps - steps.round()) > _OFF_GRID + 1e-4 * steps
-    return np.logical_not(off.any(axis=1))
+    # `about_ties` rounds its step to five digits, which moves the far points of the grid.
+    return near_grid(Y, _TIED, _OFF_GRID, drift=1e-4)

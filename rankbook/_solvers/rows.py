@@ -1,13 +1,22 @@
 """Operations on each row of a batch, whose result does not depend on the other rows."""
 
+import math
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbook._types import Array, Positions
+from rankbook._types import Array, Mask, Positions
 
 _Item = TypeVar("_Item", bound=np.generic)
+# Responses are taken in chunks of about this many numbers, whose work arrays stay in the cache.
+_CHUNK = 2**15
+
+
+def chunks(which: Positions, n: int) -> list[Positions]:
+    """The positions of rows of length n, in groups that are best worked on together."""
+    size = math.ceil(_CHUNK / n)
+    return [which[start : start + size] for start in range(0, len(which), size)]
 
 
 def times(rows: Array, matrix: Array) -> Array:
@@ -52,3 +61,17 @@ def medians(rows: Array) -> Array:
     """The median of each row, by a sort, which is quicker than `numpy.median`."""
     ordered, n = np.sort(rows), rows.shape[1]
     return (ordered[:, (n - 1) // 2] + ordered[:, n // 2]) / 2
+
+
+def near_grid(rows: Array, tied: float, off: float, drift: float) -> Mask:
+    """The rows whose gaps are all multiples of their least, to within `off` and `drift` a step.
+
+    Values that differ by less than the share `tied` of their size count as one.
+    """
+    ordered = np.sort(rows)
+    gaps = np.diff(ordered)
+    distinct = gaps > tied * np.abs(ordered[:, 1:])
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = gaps * distinct / np.where(distinct, gaps, np.inf).min(axis=1, keepdims=True)
+        astray = np.abs(steps - steps.round()) > off + drift * steps
+    return np.logical_not(astray.any(axis=1))

@@ -16,14 +16,14 @@ import numpy as np
 
 from rankbook._types import Array
 
-from ._batch import minimize_dispersions
+from ._batch import gains_together, minimize_dispersions
 from ._certificate import gap_within_noise
 from ._flat import move_to_centre
 from ._path import follow_path
 from ._smoothing import close_gaps
 from ._vertex import Vertex
 
-__all__ = ["Minimum", "minimize_dispersion", "minimize_dispersions"]
+__all__ = ["Minimum", "gains_together", "minimize_dispersion", "minimize_dispersions"]
 
 # A gap in y of more than this many typical deviations sets off gross outliers.
 _FAR = 1024.0

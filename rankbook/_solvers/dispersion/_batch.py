@@ -28,6 +28,10 @@ _SLACK, _NO_SLACK = 1e-8, 1e-11
 _PARALLEL = 1e-7
 # A share of the largest response that is safely more than rounding error.
 _DISTINCT = 1e-11
+# The shared walk takes a step at each kink on its way, so beyond this many rows it gains nothing.
+_MOST_ROWS = 2000
+# For a score with a jump, such as the sign score, it stops gaining much sooner.
+_MOST_ROWS_WITH_JUMP = 250
 
 
 class Minima(NamedTuple):
@@ -52,6 +56,11 @@ class _Vertices(NamedTuple):
     places: Positions
     dual: Array
     least_slack: Array
+
+
+def gains_together(n: int, p: int, jumps: bool) -> bool:
+    """Whether `minimize_dispersions` is quicker than a loop, for scores with `jumps` or without."""
+    return p > 0 and n <= (_MOST_ROWS_WITH_JUMP if jumps else _MOST_ROWS)
 
 
 def minimize_dispersions(Y: Array, Q: Array, a: Array) -> Minima:
